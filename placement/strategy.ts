@@ -1,0 +1,16 @@
+import { definer } from '../common/registry.js';
+import type { PrefetchContext, Prefetcher } from '../predictors/prefetcher.js';
+import type { Admission, AdmissionContext } from './admission.js';
+import type { RoutingFactory } from './routing.js';
+
+/** One choice on each independent axis. Eviction is the fourth axis, and is chosen beside the strategy. */
+export interface Strategy {
+  admission(context: AdmissionContext): Admission;
+  /** The shortest path, asking every cache, by default. */
+  routing?: RoutingFactory;
+  prefetch?(context: PrefetchContext): Prefetcher;
+  /** The mobile part's share of each store; no split by default. */
+  mobileShare?: number;
+}
+
+export const defineStrategy = definer<Strategy, void>();

@@ -1,0 +1,51 @@
+import { Prediction, type Predictor } from '../predictor.js';
+import type { PrefetchContext, Prefetcher } from '../prefetcher.js';
+
+/**
+ * NG-CachePop's proactive caching (Fang, 2013). The device flags its requests shortly before a handover;
+ * where devices give no warning, every request counts as flagged.
+ */
+export class NeighbourPrefetch implements Prefetcher {
+  private readonly flagged = new Set<number>();
+  private readonly neighbours: Prediction;
+
+  constructor(
+    private readonly context: PrefetchContext,
+    readonly predictor: Predictor,
+    neighbourCount: number,
+  ) {
+    this.neighbours = new Prediction(neighbourCount);
+  }
+
+  joined(client: number, edge: number, time: number): void {
+    this.predictor.joined?.(client, edge, time);
+  }
+
+  warned(client: number, edge: number, time: number): void {
+    this.flagged.add(client);
+    this.advanced(client, edge, time);
+  }
+
+  handedOver(client: number, from: number, to: number, time: number): void {
+    this.predictor.learn(client, from, to, time);
+    this.flagged.delete(client);
+    this.advanced(client, to, time);
+  }
+
+  left(client: number): void {
+    this.flagged.delete(client);
+  }
+
+  advanced(client: number, edge: number, time: number): void {
+    const { view, control } = this.context;
+    if (view.hasWarnings && !this.flagged.has(client)) return;
+    const { neighbours } = this;
+    neighbours.clear();
+    this.predictor.predict(client, edge, time, neighbours);
+    for (let rank = 0; rank < neighbours.count; rank++) control.push(client, neighbours.edges[rank]);
+  }
+
+  forget(client: number): void {
+    this.predictor.forget?.(client);
+  }
+}

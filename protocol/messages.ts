@@ -1,0 +1,122 @@
+import { z } from 'zod';
+
+/** Agent and server must agree on this; it rises when a message changes in a way the other side cannot ignore. */
+export const PROTOCOL_VERSION = 1;
+export const AGENT_NAMESPACE = '/agents';
+export const MAX_MESSAGE_BYTES = 4_000_000;
+export const MAX_REPORTS_PER_BATCH = 200;
+export const MAX_OBJECTS_PER_NEED = 8;
+export const MAX_NAME_LENGTH = 256;
+export const MAX_URL_LENGTH = 8192;
+
+export const nameSchema = z.string().min(1).max(MAX_NAME_LENGTH);
+const url = z.string().min(1).max(MAX_URL_LENGTH);
+const amount = z.number().nonnegative();
+
+const objectReference = z.object({
+  /** Absolute, on one of the agents' listed origins; an agent checks that before it fetches. */
+  url,
+  /** First and last byte, where only part of the file is meant. */
+  range: z.tuple([amount, amount]).optional(),
+  /** The known or estimated size. */
+  bytes: amount,
+  realTime: z.boolean(),
+  /** The manifests that name it, outermost first, so that an agent that never saw them can follow the stream. */
+  manifests: z.array(url).max(4).optional(),
+});
+
+const need = z.object({
+  /** The next segment of each track the client plays, the main track first. */
+  objects: z.array(objectReference).min(1).max(MAX_OBJECTS_PER_NEED),
+  /** Seconds of media in the main track's segment. */
+  interval: z.number().positive().max(3600),
+});
+
+/** Sent as a request begins, so that prefetch need not wait for its answer. */
+const requestReport = z.object({
+  client: nameSchema,
+  /** Whether the edge held the object as the request came. */
+  held: z.boolean(),
+  /** Set on a request for a stream's segment: what the client needs after it, or null where the stream ends. */
+  next: need.nullable().optional(),
+});
+
+/** Counted from the agent's start, so that a repeated or lost batch miscounts nothing. */
+const edgeTotals = z.object({
+  requests: amount,
+  hits: amount,
+  deliveredBytes: amount,
+  originBytes: amount,
+  peerBytes: amount,
+  pushedBytes: amount,
+  pushedUsedBytes: amount,
+  readAheadBytes: amount,
+  readAheadUsedBytes: amount,
+});
+
+export const reportBatchSchema = z.object({
+  requests: z.array(requestReport).max(MAX_REPORTS_PER_BATCH),
+  totals: edgeTotals,
+  /** Whether clients' own requests are queueing for the uplink, so that prefetch should keep off it. */
+  congested: z.boolean(),
+});
+
+/** The agent's socket.io `auth` payload. */
+export const helloSchema = z.object({
+  protocol: z.number(),
+  token: z.string().max(1024).optional(),
+  edge: nameSchema,
+  /** New at each start of the agent: tells the server that the totals begin again. */
+  run: nameSchema,
+  /** Where other agents reach this one. */
+  peerUrl: z.url({ protocol: /^https?$/ }).max(MAX_URL_LENGTH),
+});
+
+export const welcomeSchema = z.object({
+  /** Shared by all agents of one server; proves to one that a request comes from another. */
+  peerKey: z.string().min(16).max(1024),
+});
+
+export const prefetchOrderSchema = z.object({
+  kind: z.enum(['push', 'arrival']),
+  objects: need.shape.objects,
+  /** The agent to take the copies from. What that one lacks it fetches, and keeps as read-ahead. */
+  source: url.optional(),
+});
+
+export const objectListSchema = need.shape.objects;
+export const arrivalSchema = z.object({ client: nameSchema, need });
+export const reserveOrderSchema = z.object({ bytes: amount });
+
+export type ObjectReference = z.infer<typeof objectReference>;
+export type StreamNeed = z.infer<typeof need>;
+export type RequestReport = z.infer<typeof requestReport>;
+export type EdgeTotals = z.infer<typeof edgeTotals>;
+export type ReportBatch = z.infer<typeof reportBatchSchema>;
+export type Hello = z.infer<typeof helloSchema>;
+export type Welcome = z.infer<typeof welcomeSchema>;
+export type PrefetchOrder = z.infer<typeof prefetchOrderSchema>;
+export type Arrival = z.infer<typeof arrivalSchema>;
+export type ReserveOrder = z.infer<typeof reserveOrderSchema>;
+
+export interface AgentEvents {
+  report(batch: ReportBatch): void;
+}
+
+export interface ServerEvents {
+  welcome(welcome: Welcome): void;
+  /**
+   * A streaming client has been handed over to this edge. The agent answers, before it acts on any later order,
+   * whether it holds all that the client needs.
+   */
+  arrived(arrival: Arrival, answer: (held: boolean) => void): void;
+  prefetch(order: PrefetchOrder): void;
+  /** Drops these prefetched copies, unless a client has used them. */
+  withdraw(objects: ObjectReference[]): void;
+  /** The size the mobile part of the store should have. */
+  reserve(order: ReserveOrder): void;
+}
+
+export function emptyEdgeTotals(): EdgeTotals {
+  return Object.fromEntries(edgeTotals.keyof().options.map((key) => [key, 0])) as EdgeTotals;
+}

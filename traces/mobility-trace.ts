@@ -1,0 +1,45 @@
+/** A place on a plane, in metres. */
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface AccessPoint {
+  name: string;
+  position?: Point;
+  floor?: number;
+  /** The building or other group, from the access-point list or else from the name (`Bldg11AP21` is in `Bldg11`). */
+  group?: string;
+}
+
+/** Rows a reader could not use, by reason. */
+export interface SkippedRows {
+  reason: string;
+  count: number;
+  /** The first few, as `file:line`. */
+  examples: string[];
+}
+
+/** Who was at which access point when: parallel columns in time order, equal times in file order. */
+export interface MobilityTrace {
+  /** Seconds. With `wallClock`, since 1970; a time written without a zone is taken as UTC. */
+  times: Float64Array;
+  /** Indexes into `clientNames`. */
+  clients: Int32Array;
+  /** Indexes into `accessPoints`; NONE where the client disconnects or its track ends. */
+  places: Int32Array;
+  /** The device's own position at each row, where the trace has one. */
+  positions?: { x: Float64Array; y: Float64Array };
+  clientNames: string[];
+  /** Only those that occur in `places`. */
+  accessPoints: AccessPoint[];
+  /** Rows read from the input: the rows that mark the end of a track are not among them. */
+  events: number;
+  skipped: SkippedRows[];
+  /** Whether times tell the time of day. */
+  wallClock: boolean;
+  /** Made by a generator; must be said wherever results show. */
+  synthetic: boolean;
+  /** The name of the format or generator. */
+  format: string;
+}
