@@ -4,9 +4,17 @@ export interface Point {
   y: number;
 }
 
+/** How degrees became metres: a position is its Mercator coordinates, less `origin`, times `scale`. */
+export interface Projection {
+  origin: Point;
+  scale: number;
+}
+
 export interface AccessPoint {
   name: string;
   position?: Point;
+  /** Set where the position was given in degrees. */
+  projection?: Projection;
   floor?: number;
   /** The building or other group, from the access-point list or else from the name (`Bldg11AP21` is in `Bldg11`). */
   group?: string;

@@ -1,0 +1,67 @@
+import type { SkipCounter } from './input/faults.js';
+import type { Source } from './input/source.js';
+import type { RequestLog } from './request-log.js';
+
+/** Who was at which access point, in file order. */
+export interface Associations {
+  type: 'associations';
+  times: Float64Array;
+  /** Indexes into `clientNames`. */
+  clients: Int32Array;
+  /** Indexes into `placeNames`, or NONE for a disconnection. */
+  places: Int32Array;
+  clientNames: string[];
+  placeNames: string[];
+  wallClock?: boolean;
+}
+
+/** Who was where, in file order. */
+export interface Fixes {
+  type: 'fixes';
+  times: Float64Array;
+  /** Indexes into `clientNames`. */
+  clients: Int32Array;
+  /** The empty name stands for the client that the file as a whole is about. */
+  clientNames: string[];
+  x: Float64Array;
+  y: Float64Array;
+  /** Whether x and y are longitude and latitude. */
+  degrees: boolean;
+  wallClock?: boolean;
+}
+
+export interface ListedAccessPoint {
+  name: string;
+  line: number;
+  position?: readonly [x: number, y: number];
+  floor?: number;
+  group?: string;
+}
+
+export interface AccessPointList {
+  entries: ListedAccessPoint[];
+  /** Whether positions are longitude and latitude. */
+  degrees: boolean;
+}
+
+/** How a file of each kind is read. */
+interface Readers {
+  mobility(skips: SkipCounter): Promise<Associations | Fixes>;
+  'access-points'(): Promise<AccessPointList>;
+  requests(skips: SkipCounter, log: RequestLog): Promise<void>;
+}
+
+export type FormatKind = keyof Readers;
+
+export interface Format<Kind extends FormatKind> {
+  name: string;
+  kind: Kind;
+  summary: string;
+  /** The way to read `source`, if it is in this format. */
+  recognise(source: Source): Readers[Kind] | undefined | Promise<Readers[Kind] | undefined>;
+}
+
+/** A file's format, with the way to read it. */
+export type Recognised<Kind extends FormatKind = FormatKind> = {
+  [K in Kind]: { name: string; kind: K; read: Readers[K] };
+}[Kind];

@@ -1,0 +1,82 @@
+import { createReadStream } from 'node:fs';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError, messageOf, unreadableFile } from '../../common/errors.js';
+import { badFile } from './faults.js';
+import { LIMITS, limitExceeded } from './limits.js';
+
+const CHUNK_BYTES = 256 * 1024;
+const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
+
+export interface Bytes {
+  /** The start of the content. */
+  head: Buffer;
+  /** Whether `head` is all there is. */
+  complete: boolean;
+  /** The whole content, `head` included. Can be read once. */
+  chunks: AsyncIterable<Buffer>;
+  close(): void;
+}
+
+/** A file's content, decompressed if it is gzip. It is opened once and never rewound, so a pipe will do. */
+export async function openBytes(file: string): Promise<Bytes> {
+  const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  const close = () => void stream.destroy();
+
+  async function* stored(): AsyncGenerator<Buffer> {
+    try {
+      yield* stream;
+    } catch (error) {
+      throw unreadableFile(file, error);
+    }
+  }
+
+  try {
+    const plain = await peek(stored());
+    const isGzip = plain.head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
+    return { ...(isGzip ? await peek(gunzip(plain.chunks, file)) : plain), close };
+  } catch (error) {
+    close();
+    throw error;
+  }
+}
+
+async function peek(source: AsyncGenerator<Buffer>): Promise<Omit<Bytes, 'close'>> {
+  const parts: Buffer[] = [];
+  let complete = false;
+  for (let length = 0; length < CHUNK_BYTES && !complete; ) {
+    const next = await source.next();
+    if (next.done) complete = true;
+    else {
+      parts.push(next.value);
+      length += next.value.length;
+    }
+  }
+  const head = Buffer.concat(parts);
+  async function* chunks(): AsyncGenerator<Buffer> {
+    yield head;
+    yield* source;
+  }
+  return { head, complete, chunks: chunks() };
+}
+
+async function* gunzip(compressed: AsyncIterable<Buffer>, file: string): AsyncGenerator<Buffer> {
+  const inflater = createGunzip({ chunkSize: CHUNK_BYTES });
+  // A failure anywhere in the pipeline also destroys the inflater, and so reaches the loop below.
+  pipeline(compressed, inflater, () => {});
+  let size = 0;
+  try {
+    for await (const chunk of inflater) {
+      size += chunk.length;
+      if (size > LIMITS.decompressedBytes) {
+        throw limitExceeded(`decompresses to more than ${LIMITS.decompressedBytes / 2 ** 30} GiB`, { file });
+      }
+      if (size > LIMITS.bytesFreeOfExpansionLimit && size > inflater.bytesWritten * LIMITS.expansion) {
+        throw limitExceeded(`decompresses to more than ${LIMITS.expansion} times its size`, { file });
+      }
+      yield chunk;
+    }
+  } catch (error) {
+    throw error instanceof InputError ? error : badFile(`the gzip data is damaged (${messageOf(error)})`, file);
+  }
+}

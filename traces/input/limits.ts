@@ -1,0 +1,26 @@
+import { type FilePlace, InputError } from '../../common/errors.js';
+
+/** Every limit on input; docs/traces.md lists them. */
+export const LIMITS = {
+  lineLength: 65_536,
+  linesAboveHeader: 50,
+  folderDepth: 8,
+  decompressedBytes: 16 * 2 ** 30,
+  /** Logs shrink 5 to 50 times; gzip cannot pass about 1000. */
+  expansion: 300,
+  /** Small files may expand by any factor. */
+  bytesFreeOfExpansionLimit: 64 * 2 ** 20,
+  jsonCharacters: 64 * 2 ** 20,
+  jsonDepth: 32,
+  rows: 100_000_000,
+  /** A Map holds at most 2^24 entries. */
+  distinctNames: 16_000_000,
+};
+
+export function limitExceeded(cause: string, place?: FilePlace): InputError {
+  return new InputError('ROAMCACHE_LIMIT_EXCEEDED', cause, place);
+}
+
+export function checkRowCount(rows: number): void {
+  if (rows > LIMITS.rows) throw limitExceeded(`a trace can have at most ${LIMITS.rows} rows`);
+}

@@ -1,0 +1,47 @@
+import { type Bytes, openBytes } from './bytes.js';
+import { badFile } from './faults.js';
+import { Decoder, LINE_BREAK, type LineHandler, splitLines } from './text.js';
+
+const SAMPLE_LINES = 500;
+
+/** One open input. Formats are told apart by its start; then one of them reads it through, once. */
+export class Source {
+  private sampled?: string[];
+
+  private constructor(
+    readonly file: string,
+    readonly bytes: Bytes,
+  ) {}
+
+  static async use<T>(file: string, read: (source: Source) => Promise<T>): Promise<T> {
+    const bytes = await openBytes(file);
+    try {
+      if (bytes.head.length === 0) throw badFile('the file is empty', file);
+      return await read(new Source(file, bytes));
+    } finally {
+      bytes.close();
+    }
+  }
+
+  /** The first lines; none if the content is not text. */
+  get sample(): string[] {
+    if (!this.sampled) {
+      const { head, complete } = this.bytes;
+      const text = new Decoder(this.file, head).decode(head);
+      const lines = text.slice(0, 4096).includes('\0') ? [] : text.split(LINE_BREAK, SAMPLE_LINES + 1);
+      const lastIsCut = lines.length > SAMPLE_LINES || (!complete && lines.length > 1);
+      this.sampled = lastIsCut ? lines.slice(0, -1) : lines;
+    }
+    return this.sampled;
+  }
+
+  async *texts(): AsyncGenerator<string> {
+    const decoder = new Decoder(this.file, this.bytes.head);
+    for await (const chunk of this.bytes.chunks) yield decoder.decode(chunk);
+    decoder.end();
+  }
+
+  eachLine(handle: LineHandler): Promise<void> {
+    return splitLines(this.texts(), this.file, handle);
+  }
+}

@@ -1,0 +1,49 @@
+import { withRoomFor } from '../common/arrays.js';
+import { checkRowCount } from './input/limits.js';
+import { Spellings } from './input/spellings.js';
+import { WideIds } from './input/wide-ids.js';
+import type { RequestTrace } from './request-trace.js';
+
+/** Gathers the requests of one or more files: all by key, or all as records with a numeric id, a size and a time. */
+export class RequestLog {
+  length = 0;
+  private objects = new Int32Array(0);
+  private times = new Float64Array(0);
+  private sizes = new Float64Array(0);
+  private readonly keys = new Spellings();
+  private readonly numericIds = new WideIds();
+
+  addKey(key: string): void {
+    checkRowCount(this.length + 1);
+    this.objects = withRoomFor(this.objects, this.length);
+    this.objects[this.length++] = this.keys.idOf(key);
+  }
+
+  /** Makes room for the next `count` calls of `addRecord`, which leaves that check out of its loop. */
+  reserveRecords(count: number): void {
+    checkRowCount(this.length + count);
+    this.objects = withRoomFor(this.objects, this.length + count);
+    this.times = withRoomFor(this.times, this.length + count);
+    this.sizes = withRoomFor(this.sizes, this.numericIds.size + count);
+  }
+
+  addRecord(idLow: number, idHigh: number, size: number, time: number): void {
+    const unseen = this.numericIds.size;
+    const object = this.numericIds.idOf(idLow, idHigh);
+    if (object === unseen) this.sizes[object] = size;
+    this.times[this.length] = time;
+    this.objects[this.length++] = object;
+  }
+
+  columns(): Omit<RequestTrace, 'skipped' | 'format'> {
+    const objects = this.objects.subarray(0, this.length);
+    const objectCount = this.numericIds.size;
+    if (objectCount === 0) return { objects, objectCount: this.keys.names.length };
+    return {
+      objects,
+      objectCount,
+      sizes: this.sizes.slice(0, objectCount),
+      times: this.times.subarray(0, this.length),
+    };
+  }
+}
