@@ -35,7 +35,7 @@ const MAX_SESSION_ID_LENGTH = 64;
 // A strict structured-field parser would drop all the data over one mixed-case custom key, which version 1 allows.
 const MEMBER = /(?:"(?:[^"\\]|\\.)*"?|[^,"])+/g;
 const STRING = /^"((?:[^"\\]|\\.)*)"/;
-const LIST_ITEM = /"((?:[^"\\]|\\.)*)"((?:; *[\w.*-]+(?:=(?:"[^"]*"|[^\s;)"]*))?)*)/g;
+const LIST_ITEM = /[( ]*"((?:[^"\\]|\\.)*)"((?:; *[\w.*-]+(?:=(?:"[^"]*"|[^\s;)"]*))?)*)/gy;
 
 /**
  * Reads a request's CMCD from its headers (lower-case names, as `node:http` gives them) and its query.
