@@ -1,0 +1,75 @@
+import { type Command, Option } from 'commander';
+import { AGENT_DEFAULTS as defaults } from '../../edge-agent/defaults.js';
+import type { AgentOptions } from '../../edge-agent/options.js';
+import { untilStopped } from '../signals.js';
+
+interface AgentFlags extends Omit<AgentOptions, 'origins' | 'prefetchHeaders' | 'token' | 'logger'> {
+  origin: string[];
+  prefetchHeader?: string[];
+  logLevel: string;
+}
+
+const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
+const listed = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',').map((name) => name.trim())];
+
+export function addAgentCommand(program: Command): void {
+  program
+    .command('agent')
+    .description('run an edge: a caching reverse proxy that, with --server, is warmed ahead of its clients')
+    .requiredOption(
+      '--origin <[HOST=]URL>',
+      'an origin to serve, and the host name it answers for; repeatable',
+      repeated,
+    )
+    .option('--listen <HOST:PORT>', 'where to listen', defaults.listen)
+    .option('--data <DIR>', 'keep objects on disk in this folder (default: in memory only)')
+    .option('--server <URL>', 'the roamcache server; its token is read from ROAMCACHE_TOKEN')
+    .option('--edge <NAME>', "this edge's name at the server (default: the host name)")
+    .option('--advertise <URL>', 'where other agents reach this one (default: the listen address)')
+    .optionsGroup('Store:')
+    .option(
+      '--cache-size <SIZE>',
+      `the store's size (default: ${defaults.diskSize} with --data, else ${defaults.memorySize})`,
+    )
+    .option('--memory-size <SIZE>', `how much of a disk store is also in memory (default: ${defaults.memorySize})`)
+    .option('--max-object-size <SIZE>', 'larger files are stored in slices', defaults.maxObjectSize)
+    .option(
+      '--strategy <NAME>',
+      `what to admit (default: ${defaults.strategy} with --server, else ${defaults.plainStrategy})`,
+    )
+    .option('--eviction <NAME>', 'what to evict', defaults.eviction)
+    .option('--ignore-query <LIST>', 'query parameters to leave out of the cache key', listed)
+    .option('--private-query <LIST>', "query parameters that are a client's credential", listed)
+    .optionsGroup('Streams:')
+    .option('--real-time <PREFIX>', 'treat paths or URLs that start so as live; repeatable', repeated)
+    .option('--on-demand <PREFIX>', 'treat paths or URLs that start so as on-demand; repeatable', repeated)
+    .option('--prefetch-rate <RATE>', 'the most that prefetch may take, or "unlimited"', defaults.prefetchRate)
+    .option('--prefetch-header <LINE>', 'a "Name: value" to send with each prefetch; repeatable', repeated)
+    .optionsGroup('Connections:')
+    .option('--tls-cert <FILE>', 'serve HTTPS with this PEM certificate chain, reloaded when it changes')
+    .option('--tls-key <FILE>', "the certificate's private key")
+    .option('--origin-timeout <TIME>', 'how long an origin may stay silent', defaults.originTimeout)
+    .option('--client-timeout <TIME>', 'how long a client may stall', defaults.clientTimeout)
+    .optionsGroup('Logging:')
+    .addOption(
+      new Option('--log-level <LEVEL>', 'what to log, as JSON lines on standard error')
+        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .default('info'),
+    )
+    .action(runAgent);
+}
+
+async function runAgent({ origin, prefetchHeader, logLevel, ...flags }: AgentFlags): Promise<void> {
+  const [{ startAgent }, { pino }] = await Promise.all([import('../../edge-agent/agent.js'), import('pino')]);
+  const agent = await startAgent({
+    ...flags,
+    origins: origin,
+    prefetchHeaders: prefetchHeader,
+    token: process.env.ROAMCACHE_TOKEN,
+    logger: pino({ level: logLevel }, process.stderr),
+  });
+  const stopped = untilStopped();
+  console.log(`roamcache agent listening on ${agent.url}`);
+  await stopped;
+  await agent.close();
+}

@@ -1,0 +1,84 @@
+import { type EdgeTotals, emptyEdgeTotals } from '../protocol/messages.js';
+import { Fetcher } from './fetching/fetcher.js';
+import { Resolver } from './fetching/resolver.js';
+import { Upstream } from './fetching/upstream.js';
+import { Manifests } from './manifests.js';
+import { StreamFollower } from './media/stream-follower.js';
+import { type AgentOptions, readOptions } from './options.js';
+import { PeerKey } from './peer-key.js';
+import { Prefetcher } from './prefetcher.js';
+import { type Edge, ServerLink } from './server-link.js';
+import { ClientRequests } from './serving/client-requests.js';
+import { Control } from './serving/control.js';
+import { Gateway } from './serving/gateway.js';
+import { startListener } from './serving/listener.js';
+import { ObjectStore } from './store/object-store.js';
+import { Streams } from './streams.js';
+
+export type { AgentOptions };
+
+export interface RunningAgent {
+  /** Where it listens. */
+  readonly url: string;
+  /** Resolves at the server's first welcome; at once for an agent without a server. */
+  readonly connected: Promise<void>;
+  totals(): EdgeTotals;
+  /** Ends all connections and finishes the writes to disk. */
+  close(): Promise<void>;
+}
+
+/** Starts an edge. Bad options, a port in use and a store that cannot be read reject with an `InputError`. */
+export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
+  const settings = readOptions(options);
+  const { origins, logger, overrides, server } = settings;
+  const totals = emptyEdgeTotals();
+  const store = new ObjectStore(settings, totals);
+  await store.restore();
+
+  const peerKey = new PeerKey();
+  const follower = new StreamFollower({ now: Date.now, toOriginUrl: (url) => origins.forUrl(url)?.url, overrides });
+  const manifests = new Manifests(follower, logger);
+  const upstream = new Upstream(settings.originTimeoutMs, peerKey, totals);
+  const fetcher = new Fetcher(upstream, store, manifests, settings);
+  const resolver = new Resolver(store, fetcher);
+  const streams = new Streams({ settings, follower, manifests, store, resolver });
+  const gateway = new Gateway({ resolver, fetcher, upstream, streams, origins, logger });
+  const prefetcher = new Prefetcher({ settings, store, resolver, streams });
+  const edge: Edge = {
+    welcomed(key) {
+      peerKey.secret = key;
+    },
+    arrived({ client, need }) {
+      streams.adopt(client, need);
+      return need.objects.every((object) => prefetcher.holds(object));
+    },
+    prefetch: (order) => prefetcher.order(order),
+    withdraw: (objects) => prefetcher.withdraw(objects),
+    reserve: (bytes) => store.reserve(bytes),
+    isCongested: () => fetcher.isCongested(),
+  };
+  const link = server === undefined ? undefined : new ServerLink(server, settings, totals, edge);
+
+  const listener = await startListener(settings, {
+    clients: new ClientRequests({ origins, store, gateway, streams, totals, link }),
+    control: new Control({ settings, peerKey, gateway, fetcher, store }),
+    via: upstream.via,
+  });
+  prefetcher.ownUrl = new URL(settings.advertise ?? listener.url).origin;
+  link?.connect(prefetcher.ownUrl);
+
+  async function close(): Promise<void> {
+    link?.close();
+    prefetcher.close();
+    await listener.close();
+    await upstream.close();
+    await store.settled();
+  }
+  let closing: Promise<void> | undefined;
+  return {
+    url: listener.url,
+    connected: link?.connected ?? Promise.resolve(),
+    totals: () => ({ ...totals }),
+    close: () => (closing ??= close()),
+  };
+}

@@ -1,0 +1,24 @@
+import type { PrefetchKind } from '../../placement/prefetch-ledger.js';
+import type { Directives } from '../http/cache-control.js';
+import type { Fields, ResponseHead } from '../http/fields.js';
+import type { RangeSpec } from '../http/ranges.js';
+import type { Resource } from '../origins.js';
+
+/** A wish for one resource: a client's, a peer's, or the agent's own. */
+export interface Ask {
+  resource: Resource;
+  /** The request's end-to-end fields. Only a client's own ask holds that client's fields. */
+  fields: Fields;
+  directives: Directives;
+  ranges?: RangeSpec[];
+  /** `agent` for a prefetch or a manifest that the agent wants to read. */
+  by: 'client' | 'peer' | 'agent';
+  /** Set where what arrives is to be stored as prefetched. */
+  prefetch?: PrefetchKind;
+  /** The agent to ask in the origin's place. */
+  peer?: string;
+  realTime: boolean;
+  /** Known to be a stream's segment. */
+  segment: boolean;
+  onInterim?(head: ResponseHead): void;
+}

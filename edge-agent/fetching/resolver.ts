@@ -1,0 +1,156 @@
+import type { Handling } from '../http/cache-status.js';
+import type { ResponseHead } from '../http/fields.js';
+import { mayReplaceError, usability } from '../http/freshness.js';
+import { type Entry, SLICE_BYTES } from '../store/entry.js';
+import type { ObjectStore } from '../store/object-store.js';
+import type { Ask } from './ask.js';
+import type { Fetcher } from './fetcher.js';
+import type { Flight, Plan } from './flight.js';
+import { Reading, type Seat, takeSeat, Vanished } from './reading.js';
+import type { Cursor } from './shared-body.js';
+
+/** An answer that is not stored, on its way to the one who asked. */
+export interface Relay {
+  head: ResponseHead;
+  handling: Handling;
+  cursor: Cursor;
+  close(): void;
+}
+
+/** The request said only-if-cached, and the store cannot answer it. */
+export class NotCached extends Error {}
+
+/** How often one ask waits for another's fetch, only to find that it brought some other variant. */
+const MAX_WAITS = 3;
+
+/** Finds the answer to an ask: in the store, in a fetch under way, or by a fetch of its own (RFC 9111, 4). */
+export class Resolver {
+  constructor(
+    private readonly store: ObjectStore,
+    private readonly fetcher: Fetcher,
+  ) {}
+
+  /** The caller closes what it gets. */
+  async resolve(ask: Ask): Promise<Reading | Relay> {
+    const { store, fetcher } = this;
+    let waitsLeft = MAX_WAITS;
+    let waitedAs: Handling['forward'];
+    for (;;) {
+      const entry = store.match(ask.resource.key, ask.fields);
+      const verdict = entry && usability(entry.record.freshness, ask.directives, Date.now());
+      const isServable = verdict === 'usable' || verdict === 'refresh';
+      if (ask.directives.has('only-if-cached') && !(isServable && entry?.holds(ask.ranges))) throw new NotCached();
+      const stored = entry && (entry.record.sliced || entry.holds(undefined)) ? entry : undefined;
+      if (entry && isServable && (stored || fetcher.bringing(ask, entry, 0))) {
+        if (verdict === 'refresh') this.refresh(ask, entry);
+        return this.reading(entry, ask, waitedAs ? { forward: waitedAs, collapsed: true } : handlingOf(entry, ask));
+      }
+      const missed = !entry && store.knows(ask.resource.key) ? 'vary-miss' : 'uri-miss';
+      const forward = stored && (verdict === 'stale' || verdict === 'request') ? verdict : missed;
+      const shared = waitsLeft-- > 0 ? fetcher.unanswered(ask) : undefined;
+      if (!shared) return this.fetchOwn(ask, stored, forward);
+      const seat = takeSeat(shared, ask, false);
+      await shared.answered;
+      const answer = this.fromShared(seat, ask, forward);
+      if (answer) return answer;
+      seat.cursor.close();
+      // Where the origin failed a client or gave it a private answer, waiting in line again would only add delay.
+      if (shared.ask.by === 'client') {
+        const standIn = this.standIn(stored, ask, shared);
+        if (standIn) return standIn;
+        if (shared.error && !shared.head) throw shared.error;
+        if (!shared.entry && shared.head?.status !== 304) waitsLeft = 0;
+      }
+      if (
+        shared.entry?.isSelectedBy(ask.fields) &&
+        usability(shared.entry.record.freshness, ask.directives, Date.now()) !== 'usable'
+      ) {
+        waitsLeft = 0;
+      }
+      waitedAs = forward;
+    }
+  }
+
+  private fromShared(seat: Seat, ask: Ask, forward: Handling['forward']): Reading | undefined {
+    const { entry, head, error, body, index } = seat.flight;
+    if (!entry || error || !entry.isSelectedBy(ask.fields)) return undefined;
+    if (index === undefined && entry.retired) return undefined;
+    if (!body.isKept && ask.by === 'agent') return undefined;
+    if (usability(entry.record.freshness, ask.directives, Date.now()) !== 'usable') return undefined;
+    const reading = this.reading(entry, ask, { forward, forwardStatus: head?.status, collapsed: true });
+    reading.keep(seat);
+    return reading;
+  }
+
+  private async fetchOwn(ask: Ask, stored: Entry | undefined, forward: Handling['forward']): Promise<Reading | Relay> {
+    const verbatim = !stored && this.fetcher.isUnfit(ask.resource.key);
+    const plan: Plan = verbatim ? { verbatim } : { slice: firstSlice(ask, stored), validating: stored };
+    let seat = await this.send(ask, plan);
+    const standIn = this.standIn(stored, ask, seat.flight);
+    if (standIn) {
+      seat.cursor.close();
+      return standIn;
+    }
+    if (answersAnotherQuestion(seat.flight)) {
+      seat.cursor.close();
+      if (ask.by === 'agent' && seat.flight.head?.status === 206) throw new Vanished('its parts cannot be stored');
+      seat = await this.send(ask, { verbatim: true });
+    }
+    const { flight, cursor } = seat;
+    const { entry, head } = flight;
+    if (!head) {
+      cursor.close();
+      throw flight.error;
+    }
+    const handling: Handling = { forward, forwardStatus: head.status };
+    if (!entry) return { head, handling, cursor, close: cursor.close };
+    const reading = this.reading(entry, ask, handling);
+    reading.cookies = head.cookies;
+    reading.keep(seat);
+    return reading;
+  }
+
+  private async send(ask: Ask, plan: Plan): Promise<Seat> {
+    const seat = takeSeat(this.fetcher.start(ask, plan), ask, true);
+    await seat.flight.answered;
+    return seat;
+  }
+
+  /** The stale response, where it may be served in place of the flight's failure. Only a client is given one. */
+  private standIn(stored: Entry | undefined, ask: Ask, { head }: Flight): Reading | undefined {
+    if (!stored?.holds(ask.ranges) || ask.by !== 'client' || ask.directives.has('no-cache')) return undefined;
+    if (!mayReplaceError(stored.record.freshness, head?.status, Date.now())) return undefined;
+    return this.reading(stored, ask, { forward: 'stale', forwardStatus: head?.status, detail: 'stale-if-error' });
+  }
+
+  private refresh(ask: Ask, entry: Entry): void {
+    const inBackground: Ask = { ...ask, onInterim: undefined, peer: undefined };
+    if (this.fetcher.unanswered(inBackground)) return;
+    this.fetcher.start(inBackground, { slice: firstSlice(ask, entry), validating: entry });
+  }
+
+  private reading(entry: Entry, ask: Ask, handling: Handling): Reading {
+    return new Reading(entry, handling, ask, this.store, this.fetcher);
+  }
+}
+
+function handlingOf(entry: Entry, ask: Ask): Handling {
+  if (entry.holds(ask.ranges)) return {};
+  return entry.record.sliced ? { forward: 'partial' } : { forward: 'uri-miss', collapsed: true };
+}
+
+/** The slice in which the asked ranges begin, or undefined to ask for the whole. */
+function firstSlice({ ranges }: Ask, stored: Entry | undefined): number | undefined {
+  if (stored) return stored.record.sliced ? (stored.indexesFor(ranges).next().value ?? 0) : undefined;
+  if (!ranges) return undefined;
+  // Players put `bytes=0-` on every request; a segment is better fetched in one go.
+  if (ranges.some((range) => 'first' in range && range.first === 0 && !Number.isFinite(range.last))) return undefined;
+  // Where a suffix begins is not known until some slice has told the length.
+  return Math.floor(Math.min(...ranges.map((range) => ('first' in range ? range.first : 0))) / SLICE_BYTES);
+}
+
+/** Whether an answer that was not stored fits only the range or validators that the cache put in the request. */
+function answersAnotherQuestion({ entry, head, plan }: Flight): boolean {
+  if (entry || !head || plan.verbatim) return false;
+  return head.status === 304 ? plan.validating !== undefined : head.status === 206 && plan.slice !== undefined;
+}

@@ -1,0 +1,97 @@
+import { randomBytes } from 'node:crypto';
+import type { Readable } from 'node:stream';
+import { Agent } from 'undici';
+import type { EdgeTotals } from '../../protocol/messages.js';
+import { type Fields, type ResponseHead, responseHead } from '../http/fields.js';
+import type { Resource } from '../origins.js';
+import { PEER_PATH, type PeerKey } from '../peer-key.js';
+import type { BodySource } from './shared-body.js';
+
+export const MAX_HEADER_BYTES = 32 * 1024;
+/** A client may be waiting behind a fetch from a peer, so a silent peer is given up early. */
+const PEER_TIMEOUT_MS = 3000;
+
+/** The origin or a peer gave no answer, or only part of one. */
+export class UpstreamError extends Error {
+  readonly timedOut: boolean;
+
+  constructor(cause: Error) {
+    super(cause.message, { cause });
+    this.timedOut = /TIMEOUT|TIMEDOUT/.test((cause as NodeJS.ErrnoException).code ?? '');
+  }
+}
+
+export interface UpstreamRequest {
+  resource: Resource;
+  method: string;
+  fields: Fields;
+  body?: Readable;
+  /** The agent to ask in the origin's place. */
+  peer?: string;
+}
+
+export interface Receiver {
+  connect(source: BodySource): void;
+  interim?(head: ResponseHead): void;
+  head(head: ResponseHead): void;
+  data(chunk: Buffer): void;
+  /** Called once. */
+  end(error?: UpstreamError): void;
+}
+
+/** Sends requests to origins and peers, and counts the bytes that come back. It follows no redirect. */
+export class Upstream {
+  /** This agent's name in Via; unique, so that a request that comes round again is recognised. */
+  readonly via = `1.1 roamcache-${randomBytes(4).toString('hex')}`;
+  private readonly origins: Agent;
+  private readonly peers = dispatcher(PEER_TIMEOUT_MS);
+
+  constructor(
+    timeoutMs: number,
+    private readonly peerKey: PeerKey,
+    private readonly totals: EdgeTotals,
+  ) {
+    this.origins = dispatcher(timeoutMs);
+  }
+
+  send({ resource, method, fields, body, peer }: UpstreamRequest, receiver: Receiver): void {
+    const counter = peer === undefined ? 'originBytes' : 'peerBytes';
+    const headers: Fields = { ...fields, via: fields.via ? `${fields.via}, ${this.via}` : this.via };
+    if (peer !== undefined) headers.authorization = this.peerKey.sign(resource.url);
+    const where =
+      peer === undefined
+        ? { origin: resource.origin, path: resource.target }
+        : { origin: peer, path: `${PEER_PATH}?url=${encodeURIComponent(resource.url)}` };
+    (peer === undefined ? this.origins : this.peers).dispatch(
+      { ...where, method, headers, body },
+      {
+        onRequestStart: (controller) => receiver.connect(controller),
+        onResponseStart: (_, status, received) => {
+          const head = responseHead(status, received);
+          if (peer !== undefined) delete head.fields['cache-status'];
+          if (status < 200) receiver.interim?.(head);
+          else receiver.head(head);
+        },
+        onResponseData: (_, chunk) => {
+          this.totals[counter] += chunk.length;
+          receiver.data(chunk);
+        },
+        onResponseEnd: () => receiver.end(),
+        onResponseError: (_, error) => receiver.end(new UpstreamError(error)),
+      },
+    );
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.origins.destroy(), this.peers.destroy()]);
+  }
+}
+
+function dispatcher(timeoutMs: number): Agent {
+  return new Agent({
+    connectTimeout: Math.min(timeoutMs, 10_000),
+    headersTimeout: timeoutMs,
+    bodyTimeout: timeoutMs,
+    maxHeaderSize: MAX_HEADER_BYTES,
+  });
+}

@@ -1,0 +1,133 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { EdgeTotals } from '../../protocol/messages.js';
+import type { Ask } from '../fetching/ask.js';
+import { type Directives, parseDirectives } from '../http/cache-control.js';
+import { endToEndFields, type Fields } from '../http/fields.js';
+import { usability } from '../http/freshness.js';
+import { parseRange } from '../http/ranges.js';
+import { CMCD_HEADERS, readCmcd } from '../media/cmcd.js';
+import type { Origins } from '../origins.js';
+import type { ServerLink } from '../server-link.js';
+import type { Entry } from '../store/entry.js';
+import type { ObjectStore } from '../store/object-store.js';
+import type { Streams } from '../streams.js';
+import { storedLines } from './answers.js';
+import { Exchange, sendOwn } from './exchange.js';
+import type { Gateway } from './gateway.js';
+
+/**
+ * Not passed to the origin. It may trust the forwarding fields as its proxy's word, and an answer shaped by one
+ * client's claim would be stored for all.
+ */
+const WITHHELD_FROM_ORIGIN =
+  /^(?:host|expect|content-length|forwarded|x-forwarded-.*|x-real-ip|x-(?:original|rewrite)-url)$/;
+
+export interface ClientParts {
+  origins: Origins;
+  store: ObjectStore;
+  gateway: Gateway;
+  streams: Streams;
+  totals: EdgeTotals;
+  link: ServerLink | undefined;
+}
+
+export function fieldsForOrigin(request: IncomingMessage): Fields {
+  const fields = endToEndFields(request.headers);
+  for (const name in fields) if (WITHHELD_FROM_ORIGIN.test(name) || CMCD_HEADERS.includes(name)) delete fields[name];
+  return fields;
+}
+
+/** The start of every client's request, and the whole of a plain hit. */
+export class ClientRequests {
+  constructor(private readonly parts: ClientParts) {}
+
+  handle(request: IncomingMessage, response: ServerResponse): void {
+    const { origins, store, streams, totals, link, gateway } = this.parts;
+    const { method } = request;
+    const headers = request.headers as Fields;
+    const { url: target, cmcd } = readCmcd(request.url ?? '/', headers);
+    const resource = origins.forRequest(headers.host, target);
+    if (!resource) {
+      sendOwn(response, 421, 'This cache serves only its listed origins, and none of them has this host name.');
+      return;
+    }
+    const directives = parseDirectives(headers['cache-control']);
+    const bypass = whyBypass(method, headers, directives);
+    const ranges = method === 'GET' ? parseRange(headers.range) : undefined;
+    const entry = bypass ? undefined : store.match(resource.key, headers);
+    const now = Date.now();
+    const verdict = entry && usability(entry.record.freshness, directives, now);
+    const isServable = verdict === 'usable' || verdict === 'refresh';
+    const held = isServable && entry?.holds(ranges) === true;
+
+    totals.requests++;
+    if (held) totals.hits++;
+    let segment = false;
+    if (link) {
+      const client = cmcd?.sessionId ?? addressOf(request);
+      if (entry) streams.noteSize(resource, entry);
+      const next =
+        method === 'GET' ? streams.follow({ client, url: resource.url, range: headers.range, cmcd }) : undefined;
+      segment = next !== undefined;
+      link.report({ client, held, next });
+    }
+
+    const isPlain = method === 'GET' && verdict === 'usable' && !ranges && !isConditional(headers);
+    if (entry && isPlain && !streams.wantsToRead(resource, entry) && this.sendFromMemory(response, entry, now)) return;
+
+    const exchange = new Exchange(request, response, (bytes) => {
+      totals.deliveredBytes += bytes;
+    });
+    const fields = fieldsForOrigin(request);
+    if (bypass || (method === 'HEAD' && !isServable && !directives.has('only-if-cached'))) {
+      void gateway.passThrough(exchange, resource, fields, bypass ?? (entry ? 'stale' : 'uri-miss'));
+      return;
+    }
+    const ask: Ask = {
+      resource,
+      fields,
+      directives,
+      ranges,
+      by: 'client',
+      realTime: streams.isRealTime(resource, cmcd),
+      segment,
+      onInterim: (head) => exchange.sendInterim(head),
+    };
+    void gateway.serve(exchange, ask);
+  }
+
+  /** The hot path: a whole body that is one block in memory goes out without a promise or a listener. */
+  private sendFromMemory(response: ServerResponse, entry: Entry, now: number): boolean {
+    const { store, totals } = this.parts;
+    const { status, length, fields } = entry.record;
+    const piece = status === 200 && fields.location === undefined ? entry.pieces.get(0) : undefined;
+    const body = piece && store.bodies.peek(piece, 0);
+    if (!piece || !body || body.length !== length) return false;
+    const lines = storedLines(entry, { detail: store.use(piece) === 'prefetched' ? 'prefetched' : undefined }, now);
+    lines.push('content-length', String(length));
+    totals.deliveredBytes += length;
+    response.writeHead(200, lines).end(body);
+    return true;
+  }
+}
+
+function whyBypass(method: string | undefined, headers: Fields, directives: Directives) {
+  if (method !== 'GET' && method !== 'HEAD') return 'method';
+  const isForOriginAlone =
+    headers.authorization !== undefined ||
+    headers['if-match'] !== undefined ||
+    headers['if-unmodified-since'] !== undefined ||
+    headers['transfer-encoding'] !== undefined ||
+    Number(headers['content-length'] ?? 0) > 0;
+  return isForOriginAlone || directives.has('no-store') ? 'bypass' : undefined;
+}
+
+function isConditional(headers: Fields): boolean {
+  return headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;
+}
+
+/** The same for an IPv4 client whether or not the listener is dual-stack. */
+function addressOf({ socket }: IncomingMessage): string {
+  const address = socket.remoteAddress ?? 'unknown';
+  return address.startsWith('::ffff:') ? address.slice('::ffff:'.length) : address;
+}

@@ -1,0 +1,90 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Ask } from '../fetching/ask.js';
+import type { Fetcher } from '../fetching/fetcher.js';
+import { NO_DIRECTIVES } from '../http/cache-control.js';
+import { parseRange } from '../http/ranges.js';
+import { readCmcd } from '../media/cmcd.js';
+import type { Settings } from '../options.js';
+import type { Resource } from '../origins.js';
+import { CONTROL_PREFIX, PEER_PATH, type PeerKey, REAL_TIME_FIELD, sameSecret } from '../peer-key.js';
+import type { ObjectStore } from '../store/object-store.js';
+import { Exchange, sendOwn } from './exchange.js';
+import type { Gateway } from './gateway.js';
+
+const PURGE_PATH = `${CONTROL_PREFIX}v1/purge`;
+
+export interface ControlParts {
+  settings: Settings;
+  peerKey: PeerKey;
+  gateway: Gateway;
+  fetcher: Fetcher;
+  store: ObjectStore;
+}
+
+/** The agent's own paths: objects for peers, and purging. */
+export class Control {
+  constructor(private readonly parts: ControlParts) {}
+
+  handle(request: IncomingMessage, response: ServerResponse): void {
+    const { pathname, searchParams } = new URL(request.url ?? '/', 'http://agent');
+    const method = pathname === PEER_PATH ? 'GET' : 'POST';
+    if (pathname !== PEER_PATH && pathname !== PURGE_PATH) sendOwn(response, 404, 'The agent has no such path.');
+    else if (request.method !== method) sendOwn(response, 405, `Use ${method}.`, ['allow', method]);
+    else if (pathname === PEER_PATH) this.servePeer(request, response, searchParams.get('url') ?? '');
+    else void this.purge(request, response, searchParams);
+  }
+
+  private servePeer(request: IncomingMessage, response: ServerResponse, url: string): void {
+    const { settings, peerKey, gateway } = this.parts;
+    const { authorization, range, [REAL_TIME_FIELD]: realTime } = request.headers;
+    if (!peerKey.accepts(url, authorization)) {
+      sendOwn(response, 401, 'Only agents of the same server may ask this.', ['www-authenticate', 'Roamcache-Peer']);
+      return;
+    }
+    const resource = settings.origins.forUrl(url);
+    if (!resource) {
+      sendOwn(response, 403, 'That URL is not on one of the listed origins.');
+      return;
+    }
+    const ask: Ask = {
+      resource,
+      fields: { ...settings.prefetchFields, range },
+      directives: NO_DIRECTIVES,
+      ranges: parseRange(range),
+      by: 'peer',
+      prefetch: 'read-ahead',
+      realTime: realTime === '?1',
+      segment: true,
+    };
+    void gateway.serve(new Exchange(request, response, () => {}), ask);
+  }
+
+  private async purge(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {
+    const { settings, fetcher, store } = this.parts;
+    if (settings.token === undefined) {
+      return sendOwn(response, 403, 'Purging is off: the agent was started without ROAMCACHE_TOKEN.');
+    }
+    const [, token = ''] = /^Bearer +(.*)$/i.exec(request.headers.authorization ?? '') ?? [];
+    if (!sameSecret(token, settings.token)) {
+      return sendOwn(response, 401, "Send the agent's token as a bearer token.", ['www-authenticate', 'Bearer']);
+    }
+    const [[kind, text] = [], ...others] = query;
+    if ((kind !== 'url' && kind !== 'prefix') || !text || others.length > 0) {
+      return sendOwn(response, 400, 'Give one url= or one prefix= in the query, percent-encoded.');
+    }
+    const resource = this.named(request, text);
+    if (!resource) return sendOwn(response, 400, 'That is neither a path nor a URL on one of the listed origins.');
+    const purged = kind === 'url' ? fetcher.invalidate(resource.key) : fetcher.invalidatePrefix(resource.key);
+    // Once answered, a purge must outlast a crash.
+    await store.settled();
+    settings.logger.info({ kind, purged }, 'purged');
+    sendOwn(response, 200, JSON.stringify({ purged }), ['content-type', 'application/json']);
+  }
+
+  /** A URL under the name by which this very request came means what its path would. */
+  private named({ headers }: IncomingMessage, text: string): Resource | undefined {
+    const url = URL.parse(text);
+    const target = url && url.host === headers.host ? url.pathname + url.search : text;
+    return this.parts.settings.origins.forRequest(headers.host, readCmcd(target, {}).url);
+  }
+}

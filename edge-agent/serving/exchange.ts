@@ -1,0 +1,83 @@
+import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import { PassThrough, type Readable } from 'node:stream';
+import { ownStatus } from '../http/cache-status.js';
+import type { ResponseHead } from '../http/fields.js';
+
+/** Answers in the agent's own words. Nothing from the request is repeated. */
+export function sendOwn(response: ServerResponse, status: number, text: string, lines: string[] = []): void {
+  const detail = (STATUS_CODES[status] ?? 'error').toLowerCase().replaceAll(' ', '-');
+  sendText(response, status, `${text}\n`, ['cache-status', ownStatus(detail), ...lines]);
+}
+
+export function sendText(response: ServerResponse, status: number, text: string, lines: string[]): void {
+  const type = lines.includes('content-type') ? [] : ['content-type', 'text/plain; charset=utf-8'];
+  const length = String(Buffer.byteLength(text));
+  response.writeHead(status, [...type, 'content-length', length, 'cache-control', 'no-store', ...lines]).end(text);
+}
+
+/** A request whose answer takes time: its client may go, or read slowly. */
+export class Exchange {
+  isGone = false;
+  private readonly whenGone: (() => void)[] = [];
+  private onDrain: (() => void) | undefined;
+
+  constructor(
+    readonly request: IncomingMessage,
+    readonly response: ServerResponse,
+    /** Told of each run of body bytes that is sent. */
+    private readonly count: (bytes: number) => void,
+  ) {
+    // On the socket, because a pipelined response that is still queued hears of nothing.
+    const { socket } = request;
+    const leave = () => {
+      socket.off('close', leave);
+      response.off('close', leave);
+      this.isGone = true;
+      this.onDrain?.();
+      for (const action of this.whenGone.splice(0)) action();
+    };
+    socket.setMaxListeners(0).on('close', leave);
+    response.on('close', leave).on('drain', () => this.onDrain?.());
+    // The client's time-out is for a client that stalls, not for one that is kept waiting.
+    response.on('timeout', () => {
+      if (socket.writableLength > 0 || !request.complete) socket.destroy();
+    });
+  }
+
+  /** Runs `action` when the answer is over or the client has gone. */
+  atEnd(action: () => void): void {
+    if (this.isGone) action();
+    else this.whenGone.push(action);
+  }
+
+  /** The request's body. A copy, because undici destroys it on failure, and the client is still to be told why. */
+  upload(): Readable {
+    const copy = new PassThrough();
+    copy.on('close', () => this.request.unpipe(copy).resume());
+    return this.request.pipe(copy);
+  }
+
+  sendInterim({ status, fields }: ResponseHead): void {
+    const { request, response } = this;
+    if (this.isGone || response.headersSent || request.httpVersion === '1.0') return;
+    // `writeEarlyHints` throws on many a valid Link field, and knows no other status.
+    const lines = Object.entries(fields).map(([name, value]) => `${name}: ${value}\r\n`);
+    response.socket?.write(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${lines.join('')}\r\n`, 'latin1');
+  }
+
+  /** Sends a body at the client's pace. `begin` writes the head once the first bytes are in hand. */
+  async sendBody(chunks: AsyncIterable<Buffer>, begin?: () => void): Promise<void> {
+    const { response } = this;
+    for await (const chunk of chunks) {
+      if (this.isGone) return;
+      if (!response.headersSent) begin?.();
+      this.count(chunk.length);
+      if (response.write(chunk)) continue;
+      await new Promise<void>((resolve) => {
+        this.onDrain = resolve;
+      });
+    }
+    if (!response.headersSent) begin?.();
+    response.end();
+  }
+}

@@ -1,0 +1,223 @@
+import { NONE } from '../../common/ids.js';
+import { createLoneStore } from '../../placement/lone-store.js';
+import type { Lookup, NodeStore } from '../../placement/node-store.js';
+import type { PrefetchKind, PrefetchTotals } from '../../placement/prefetch-ledger.js';
+import type { Fields } from '../http/fields.js';
+import type { Settings } from '../options.js';
+import { Bodies } from './bodies.js';
+import { Disk, fileName } from './disk.js';
+import { Entry, type Piece } from './entry.js';
+
+const MAX_VARIANTS = 16;
+/** The index is in memory, so a piece counts as at least this share of the capacity, however small it is. */
+const MAX_PIECES = 200_000;
+const ENTRY_OVERHEAD_BYTES = 1024;
+const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
+
+/** Who wanted a piece that has just arrived. */
+export interface Interest {
+  /** Client requests that were waiting for it. */
+  clients: number;
+  /** Whether a client's request began the fetch. */
+  demanded: boolean;
+  prefetch?: PrefetchKind;
+}
+
+/** The stored responses, by URL and variant. Which pieces come in and go out is decided by the shared `NodeStore`. */
+export class ObjectStore {
+  readonly bodies: Bodies;
+  private readonly policy: NodeStore;
+  private readonly disk: Disk | undefined;
+  /** Newest first. */
+  private readonly variants = new Map<string, Entry[]>();
+  private readonly pieces = new Map<number, Piece>();
+  private readonly leastWeight: number;
+
+  constructor(
+    { strategy, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
+    private readonly totals: PrefetchTotals,
+  ) {
+    this.policy = createLoneStore({
+      strategy,
+      eviction,
+      capacity: { amount: cacheBytes, unit: 'bytes' },
+      random: Math.random,
+      totals,
+      onEvict: (object) => this.forget(this.pieces.get(object)),
+    });
+    this.leastWeight = Math.ceil(cacheBytes / MAX_PIECES);
+    this.disk = data === undefined ? undefined : new Disk(data, logger);
+    this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
+  }
+
+  /** Takes back what an earlier run left on disk, oldest first. It was admitted then, so it is not asked again. */
+  async restore(): Promise<void> {
+    const files = ((await this.disk?.scan()) ?? []).sort((one, other) => one.writtenAt - other.writtenAt);
+    const entries = new Map<string, Entry>();
+    for (const { record, piece: saved, bodyOffset } of files) {
+      let entry = entries.get(record.id);
+      if (!entry) {
+        entry = new Entry(record);
+        entries.set(record.id, entry);
+        this.add(entry);
+        this.hold(entry);
+      } else if (record.freshness.receivedAt > entry.record.freshness.receivedAt) {
+        entry.update(record.fields, record.freshness);
+      }
+      if (!saved) {
+        entry.hasHeadFile = true;
+        continue;
+      }
+      const { index, size, checksums } = saved;
+      const object = entry.objectOf(index);
+      const piece: Piece = { entry, index, object, size, blocks: [], file: { bodyOffset, checksums } };
+      const weight = this.weightOf(piece);
+      const { mobile, regular } = this.policy;
+      const part = saved.mobile && mobile && mobile.used + weight <= mobile.capacity ? mobile : regular;
+      if (!entry.retired && !this.pieces.has(object) && part.insert(object, weight)) this.remember(piece);
+      else this.disk?.remove(fileName(record.id, index));
+    }
+    for (const entry of entries.values()) this.release(entry);
+  }
+
+  match(key: string, request: Fields): Entry | undefined {
+    return this.variants.get(key)?.find((entry) => entry.isSelectedBy(request));
+  }
+
+  knows(key: string): boolean {
+    return this.variants.has(key);
+  }
+
+  /** Lists a new response in place of those it supersedes. The caller holds it until it has pieces. */
+  add(entry: Entry, request?: Fields): void {
+    const { key, variant } = entry.record;
+    for (const [rank, old] of (this.variants.get(key) ?? []).entries()) {
+      const isSuperseded = old.record.variant === variant || (request !== undefined && old.isSelectedBy(request));
+      const whole = isSuperseded && !old.record.sliced ? old.pieces.get(0) : undefined;
+      if (whole && this.policy.regular.find(whole.object) !== NONE) entry.inheritsPlace = !entry.record.sliced;
+      if (isSuperseded || rank >= MAX_VARIANTS - 1) this.retire(old);
+    }
+    this.variants.set(key, [entry, ...(this.variants.get(key) ?? [])]);
+  }
+
+  hold(entry: Entry): void {
+    entry.users++;
+  }
+
+  release(entry: Entry): void {
+    entry.users--;
+    this.unlistIfEmpty(entry);
+  }
+
+  /** Offers the policies a piece that has arrived, and counts the requests that waited for it. */
+  land(entry: Entry, index: number, blocks: Buffer[], interest: Interest): void {
+    if (entry.retired || entry.pieces.has(index)) return;
+    const size = blocks.reduce((sum, block) => sum + block.length, 0);
+    const piece: Piece = { entry, index, object: entry.objectOf(index), size, blocks: [...blocks] };
+    const { object } = piece;
+    const { policy } = this;
+    const { realTime } = entry.record;
+    const weight = this.weightOf(piece);
+    const { clients, demanded, prefetch } = interest;
+    // Two names with one number: the policies can know only one of them.
+    this.drop(this.pieces.get(object));
+    let held = false;
+    if (demanded) {
+      for (let client = 0; client < clients; client++) policy.lookup(object, realTime);
+      const keepsPlace = entry.inheritsPlace && !realTime;
+      held = keepsPlace ? policy.regular.insert(object, weight) : policy.offerDirect(object, weight, realTime);
+    }
+    if (!held && prefetch) held = this.inRealBytes(piece, () => policy.storePrefetched(object, weight, prefetch));
+    if (!held) return;
+    this.remember(piece);
+    void this.bodies.save(piece, blocks, policy.regular.find(object) === NONE);
+    if (!demanded) for (let client = 0; client < clients; client++) this.use(piece);
+  }
+
+  /** A client's request reads a piece. */
+  use(piece: Piece): Lookup {
+    const { realTime } = piece.entry.record;
+    if (this.policy.mobile === undefined || this.policy.mobile.find(piece.object) === NONE) {
+      return this.policy.lookup(piece.object, false);
+    }
+    return this.inRealBytes(piece, () => this.policy.lookup(piece.object, realTime));
+  }
+
+  /** Drops a prefetched piece that no client has used. */
+  withdraw(piece: Piece): void {
+    if (this.policy.withdraw(piece.object)) this.forget(piece);
+  }
+
+  reserve(bytes: number): void {
+    this.policy.reserve(bytes);
+  }
+
+  drop(piece: Piece | undefined): void {
+    if (piece === undefined || this.pieces.get(piece.object) !== piece) return;
+    this.policy.delete(piece.object);
+    this.forget(piece);
+  }
+
+  retire(entry: Entry): void {
+    entry.retired = true;
+    for (const piece of entry.pieces.values()) this.drop(piece);
+    this.unlist(entry);
+  }
+
+  /** Retires every variant of a URL, and says how many there were. */
+  invalidate(key: string): number {
+    const entries = this.variants.get(key) ?? [];
+    for (const entry of entries) this.retire(entry);
+    return entries.length;
+  }
+
+  keys(): Iterable<string> {
+    return this.variants.keys();
+  }
+
+  /** Waits until the disk has caught up. */
+  async settled(): Promise<void> {
+    await this.disk?.settled();
+  }
+
+  private weightOf({ entry, size }: Piece): number {
+    const headBytes = entry.lines.reduce((sum, text) => sum + text.length, entry.record.key.length);
+    return Math.max(size, this.leastWeight, headBytes + ENTRY_OVERHEAD_BYTES);
+  }
+
+  /** The policies count a tiny piece at its weight; the prefetch totals are to count the bytes that really moved. */
+  private inRealBytes<T>(piece: Piece, action: () => T): T {
+    const before = LEDGER.map((name) => this.totals[name]);
+    const result = action();
+    for (const [place, name] of LEDGER.entries()) {
+      if (this.totals[name] !== before[place]) this.totals[name] = before[place] + piece.size;
+    }
+    return result;
+  }
+
+  private remember(piece: Piece): void {
+    this.pieces.set(piece.object, piece);
+    piece.entry.pieces.set(piece.index, piece);
+  }
+
+  private forget(piece: Piece | undefined): void {
+    if (piece === undefined) return;
+    this.pieces.delete(piece.object);
+    piece.entry.pieces.delete(piece.index);
+    this.bodies.remove(piece);
+    this.unlistIfEmpty(piece.entry);
+  }
+
+  private unlistIfEmpty(entry: Entry): void {
+    if (entry.users === 0 && entry.pieces.size === 0) this.unlist(entry);
+  }
+
+  private unlist(entry: Entry): void {
+    const { key } = entry.record;
+    const others = this.variants.get(key)?.filter((other) => other !== entry) ?? [];
+    if (others.length > 0) this.variants.set(key, others);
+    else this.variants.delete(key);
+    entry.retired = true;
+    this.bodies.removeHead(entry);
+  }
+}

@@ -1,0 +1,119 @@
+import { buffer } from 'node:stream/consumers';
+import type { StreamNeed } from '../protocol/messages.js';
+import type { Ask } from './fetching/ask.js';
+import { Reading } from './fetching/reading.js';
+import type { Resolver } from './fetching/resolver.js';
+import { NO_DIRECTIVES } from './http/cache-control.js';
+import type { Manifests } from './manifests.js';
+import type { Cmcd } from './media/cmcd.js';
+import { MAX_MANIFEST_BYTES, type MediaRequest, type StreamFollower } from './media/stream-follower.js';
+import type { Settings } from './options.js';
+import type { Resource } from './origins.js';
+import type { Entry } from './store/entry.js';
+import type { ObjectStore } from './store/object-store.js';
+
+export interface StreamParts {
+  settings: Settings;
+  follower: StreamFollower;
+  manifests: Manifests;
+  store: ObjectStore;
+  resolver: Resolver;
+}
+
+const MAX_MANIFEST_LOADS = 64;
+
+/** Joins the stream follower, which does no I/O, to the cache. */
+export class Streams {
+  private readonly loading = new Map<string, Promise<void>>();
+  /** Stored manifests that the follower could not make out, so that they are not read again at every hit. */
+  private readonly unreadable = new WeakSet<Entry>();
+
+  constructor(private readonly parts: StreamParts) {}
+
+  /** What the client needs next, without anything that would carry its credentials off this edge. */
+  follow(request: MediaRequest): StreamNeed | null | undefined {
+    const { follower, settings } = this.parts;
+    const next = follower.follow(request);
+    const isPrivate = (url: string) => settings.origins.isPrivate(url);
+    if (!next?.objects.some(({ url, manifests }) => isPrivate(url) || manifests?.some(isPrivate))) return next;
+    const objects = next.objects
+      .filter(({ url }) => !isPrivate(url))
+      .map((object) => (object.manifests?.some(isPrivate) ? { ...object, manifests: undefined } : object));
+    return objects.length > 0 ? { ...next, objects } : null;
+  }
+
+  isRealTime({ url }: Resource, cmcd: Cmcd | undefined): boolean {
+    const { follower, settings } = this.parts;
+    if (follower.isRealTime(url)) return true;
+    if (!cmcd?.live) return false;
+    // The operator's word comes before the player's.
+    const path = url.slice(url.indexOf('/', 'https://'.length));
+    return !settings.overrides.some(({ match }) => url.startsWith(match) || path.startsWith(match));
+  }
+
+  noteSize({ url }: Resource, { record }: Entry): void {
+    if (record.status !== 200 || record.length === undefined || record.manifest) return;
+    this.parts.follower.noteSize(url, record.length, record.fields['content-type']);
+  }
+
+  /** Whether a stored response is a manifest that the follower does not know: from before a restart, say. */
+  wantsToRead({ url }: Resource, entry: Entry): boolean {
+    return entry.record.manifest && !this.unreadable.has(entry) && !this.parts.follower.hasManifest(url);
+  }
+
+  /** Tells the follower what a stored response has to teach. New manifests it has read as they arrived. */
+  learnFrom(resource: Resource, entry: Entry): Promise<void> | undefined {
+    this.noteSize(resource, entry);
+    return this.wantsToRead(resource, entry) ? this.readStored(resource, entry) : undefined;
+  }
+
+  /** Takes over a client that another edge was following. */
+  adopt(client: string, need: StreamNeed): void {
+    void this.load(this.parts.follower.adopt(client, need));
+  }
+
+  /** Loads those of a prefetched object's manifests that were never read here. */
+  prepareFor(manifests: readonly string[] = []): void {
+    void this.load(manifests.filter((url) => !this.parts.follower.hasManifest(url)));
+  }
+
+  /** In order, because a playlist is understood through the one that names it. */
+  private async load(urls: readonly string[]): Promise<void> {
+    for (const url of urls) {
+      const resource = this.parts.settings.origins.forUrl(url);
+      if (!resource || (!this.loading.has(url) && this.loading.size >= MAX_MANIFEST_LOADS)) continue;
+      // A failure is logged where it happens, and costs only the following of one stream.
+      const loaded =
+        this.loading.get(url) ??
+        this.loadOne(resource)
+          .catch(() => {})
+          .finally(() => this.loading.delete(url));
+      this.loading.set(url, loaded);
+      await loaded;
+    }
+  }
+
+  private async loadOne(resource: Resource): Promise<void> {
+    const { resolver, settings } = this.parts;
+    const fields = settings.prefetchFields;
+    const ask: Ask = { resource, fields, directives: NO_DIRECTIVES, by: 'agent', realTime: false, segment: false };
+    const answer = await resolver.resolve(ask);
+    try {
+      if (!(answer instanceof Reading)) await buffer(answer.cursor.read(0, MAX_MANIFEST_BYTES));
+      else if ((await answer.fetch(0)) === 0) await this.readStored(resource, answer.entry);
+    } finally {
+      answer.close();
+    }
+  }
+
+  private async readStored({ url }: Resource, entry: Entry): Promise<void> {
+    const { store, manifests, follower } = this.parts;
+    const piece = entry.pieces.get(0);
+    if (!piece || !entry.record.manifest) return;
+    if (piece.size <= MAX_MANIFEST_BYTES) {
+      const body = await buffer(store.bodies.read(piece, 0, piece.size - 1)).catch(() => undefined);
+      if (body) manifests.read(url, entry.record.fields, body);
+    }
+    if (!follower.hasManifest(url)) this.unreadable.add(entry);
+  }
+}
