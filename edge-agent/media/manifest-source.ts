@@ -3,7 +3,7 @@ import { resolveOnOrigin, type ToOriginUrl } from './urls.js';
 /** The memory that one manifest may take once read. A small body can name far more than it weighs. */
 const MAX_MANIFEST_WEIGHT = 32_000_000;
 /** About what an entry takes beside its URL, with its places in the indexes. */
-const ENTRY_WEIGHT = 500;
+const ENTRY_WEIGHT = 650;
 
 /** One manifest as it is being read: resolves its URLs and counts the memory they take. */
 export class ManifestSource {

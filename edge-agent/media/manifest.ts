@@ -20,6 +20,7 @@ export function parseManifest(
   // Any piece of the text that is kept may keep all of it in memory.
   source.count(text.length);
   const content = text.trimStart();
+  if (!content) throw new Error('it is empty');
   if (content.startsWith('<')) return readMpd(content, source);
   if (!content.startsWith('#EXTM3U')) throw new Error('it starts with neither #EXTM3U nor an XML element');
   if (encoding !== 'utf-8') throw new Error('an HLS playlist must be in UTF-8');

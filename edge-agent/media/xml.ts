@@ -11,6 +11,8 @@ export interface XmlElement {
 type ParsedNode = Record<string, unknown>;
 
 const MAX_DEPTH = 32;
+/** Parsing holds up every request, and its time goes by the tag. */
+const MAX_TAGS = 50_000;
 const MAX_ATTRIBUTE_LENGTH = 16_384;
 const ATTRIBUTES = ':@';
 const NAMED_CHARACTERS: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
@@ -32,6 +34,7 @@ const parser = new XMLParser({
 /** The root of a well-formed document that declares no entities. */
 export function parseXml(text: string): XmlElement | undefined {
   if (/<!(?:DOCTYPE|ENTITY)/i.test(text)) throw new Error('a DOCTYPE or entity declaration is not accepted');
+  if (text.split('<', MAX_TAGS + 2).length > MAX_TAGS + 1) throw new Error(`it has over ${MAX_TAGS} tags`);
   const verdict = XMLValidator.validate(text);
   if (verdict !== true) throw new Error(`line ${verdict.err.line}: ${verdict.err.msg.slice(0, 200)}`);
   return toElement('', parser.parse(text)).children[0];

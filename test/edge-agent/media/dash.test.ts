@@ -111,6 +111,7 @@ describe('static DASH', () => {
     ['<!DOCTYPE MPD [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><MPD>&b;</MPD>', 'DOCTYPE'],
     [mpd('', `${'<a>'.repeat(100)}${'</a>'.repeat(100)}`), 'nested'],
     [lasting(8, period(video(NUMBERED))).slice(0, -20), 'line '],
+    [mpd('', '<a/>'.repeat(50_000)), 'over 50000 tags'],
     ['<html></html>', 'the root element must be MPD'],
     [mpd('mediaPresentationDuration="8"', ''), 'a duration must be like'],
     [lasting(8, period(video(template('media="$Number$" duration="0"')))), 'duration must be above zero'],

@@ -1,7 +1,12 @@
+import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import express from 'express';
 import { expect, onTestFinished, test } from 'vitest';
+import { listen } from '../../../common/listen.js';
 import { describeWith } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { makeContent, startContent } from './ffmpeg-content.js';
@@ -95,6 +100,31 @@ describeWith({ programs: ['ffmpeg'] }, 'following what ffmpeg made', () => {
     expect(names(need)).toEqual(['video-1.m4s', 'audio-1.m4s']);
     expect(need.interval).toBe(1);
     expect(need.objects[1].manifests).toEqual([`${ORIGIN}master.m3u8`, `${ORIGIN}audio.m3u8`]);
+  });
+
+  test.each([
+    ['hls-separate-audio', 'master.m3u8'],
+    ['hls-single-file', 'index.m3u8'],
+    ['dash-timeline', 'index.mpd'],
+  ])('ffmpeg playing %s asks for each media segment only after it was named', async (layout, manifest) => {
+    const { folder, edge } = await onDemandEdge(layout);
+    const named = new Set();
+    const surprises = [];
+    const app = express().use((request, _, next) => {
+      const range = /^bytes=(\d+-\d+)/.exec(request.headers.range ?? '')?.[1];
+      const name = request.path.slice(1) + (range ? `@${range}` : '');
+      const need = edge.ask(name);
+      if (need !== undefined && !named.has(name) && !/init|@0-/.test(name)) surprises.push(name);
+      for (const object of need ?? []) named.add(object);
+      next();
+    }, express.static(folder));
+    const server = createServer(app);
+    onTestFinished(() => void server.close());
+    const address = await listen(server, { host: '127.0.0.1', port: 0 });
+    const copyToNowhere = ['-map', '0', '-c', 'copy', '-f', 'null', '-'];
+    await promisify(execFile)('ffmpeg', ['-nostdin', '-i', `http://${address}/${manifest}`, ...copyToNowhere]);
+    expect(named.size).toBeGreaterThanOrEqual(6);
+    expect(surprises).toEqual([]);
   });
 
   test.each([

@@ -97,6 +97,7 @@ describe('on-demand HLS', () => {
     [onDemand(segments(['1.ts']), '#EXT-X-MEDIA-SEQUENCE:4'), 'must precede the segments'],
     [playlist(segments(['1.ts'])), 'must have EXT-X-TARGETDURATION'],
     [Buffer.from(`\ufeff${onDemand()}`, 'utf16le'), 'must be in UTF-8'],
+    ['\n', 'it is empty'],
     ['Not found', 'neither #EXTM3U nor'],
   ])('says why it refuses a playlist (%#)', (body, problem) => {
     expect(testEdge().read('i.m3u8', body)).toEqual({
