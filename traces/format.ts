@@ -32,7 +32,7 @@ export interface Fixes {
 
 export interface ListedAccessPoint {
   name: string;
-  line: number;
+  line?: number;
   position?: readonly [x: number, y: number];
   floor?: number;
   group?: string;

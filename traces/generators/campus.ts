@@ -83,6 +83,7 @@ class Student {
   private readonly metresPerSecond: number;
   private time = 0;
   private place = NONE;
+  private repeatDue = 0;
 
   constructor(
     private readonly map: CampusMap,
@@ -134,7 +135,7 @@ class Student {
   private stayUntil(end: number): void {
     const { place, random } = this;
     for (;;) {
-      const untilRepeat = REPEAT_SECONDS * between(0.95, 1.05, random);
+      const untilRepeat = Math.max(0, this.repeatDue - this.time);
       const untilPingPong = 1 + exponential(random, 1 / SECONDS_BETWEEN_PING_PONGS);
       const wait = Math.min(untilRepeat, untilPingPong);
       if (this.time + wait >= end) break;
@@ -150,6 +151,7 @@ class Student {
 
   private associate(place: number): void {
     this.place = place;
+    this.repeatDue = this.time + REPEAT_SECONDS * between(0.95, 1.05, this.random);
     this.record(this.time, place);
   }
 }

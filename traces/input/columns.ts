@@ -50,7 +50,7 @@ export function recogniseColumns(names: readonly string[]): Columns {
   const columns: Columns = {};
   const ranks: Partial<Record<Role, number>> = {};
   names.forEach((name, index) => {
-    const lower = name.toLowerCase().trim();
+    const lower = name.normalize('NFKC').toLowerCase().trim();
     const meaning = MEANINGS.get(plainName(lower));
     if (!meaning) return;
     const { role, rank } = meaning;

@@ -4,7 +4,7 @@ const CLOCK =
   /^(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:t|,?\s+|_)(.+)$/i;
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}),?\s+(.+)$/;
-const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)t?(\d\d)(\d\d)(\d\d(?:\.\d+)?)(z|[+-][\d:]+)?$/i;
+const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)t?(\d\d)(\d\d)(\d\d(?:\.\d+)?)?(z|[+-][\d:]+)?$/i;
 const DAY_THEN_NAME = /^(?:[a-z]{3,9},?\s+)?(\d\d?)[-/\s]([a-z]{3,9})\.?[-/\s](\d{4})(?:,?\s+|:)(.+)$/i;
 const NAME_THEN_DAY = /^(?:[a-z]{3,9},?\s+)?([a-z]{3,9})\.?\s+(\d\d?),?\s+(\d{4}),?\s+(?:at\s+)?(.+)$/i;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
@@ -40,7 +40,8 @@ export function parseDateTime(text: string): number | EitherOrder {
   let match = YEAR_FIRST.exec(text);
   if (match) return instant(+match[1], +match[2], +match[3], match[4]);
   match = COMPACT.exec(text);
-  if (match) return instant(+match[1], +match[2], +match[3], `${match[4]}:${match[5]}:${match[6]}${match[7] ?? ''}`);
+  if (match)
+    return instant(+match[1], +match[2], +match[3], `${match[4]}:${match[5]}:${match[6] ?? '00'}${match[7] ?? ''}`);
   match = YEAR_LAST.exec(text);
   if (match) {
     const [, first, mark, second, year, clock] = match;

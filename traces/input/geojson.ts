@@ -33,7 +33,8 @@ export function featuresOf(source: Source): Promise<Feature[]> {
   let features = parsed.get(source);
   if (!features) {
     const start = source.sample.join('');
-    const isGeoJson = /^\s*[{[]/.test(start) && /"(?:features|geometry|coordinates|FeatureCollection)"/.test(start);
+    const isGeoJson =
+      /^\s*(?:[{[]|\/[/*])/.test(start) && /"(?:features|geometry|coordinates|FeatureCollection)"/.test(start);
     features = isGeoJson ? readFeatures(source) : Promise.resolve([]);
     parsed.set(source, features);
   }

@@ -8,24 +8,25 @@ const WITH_COMMA = /^[+-]?(?:[1-9]\d{0,2}(?:[.'’\s]\d{3})+|\d*)(?:,\d*)?(?:e[+
 
 export type NumberParser = (text: string) => number;
 
+const inAscii = (text: string) => text.normalize('NFKC').replace('−', '-');
 const finite = (text: string) => (PLAIN.test(text) && Number.isFinite(+text) ? +text : Number.NaN);
 
 /** A number with a decimal point; NaN for anything else, including the hex and blanks that `Number` accepts. */
 export function parseNumber(text: string): number {
   const plain = finite(text);
   if (!Number.isNaN(plain)) return plain;
-  const signed = text.replace('−', '-');
+  const signed = inAscii(text);
   return WITH_POINT.test(signed) ? finite(signed.replace(/[,'’\s]/g, '')) : Number.NaN;
 }
 
 function parseCommaNumber(text: string): number {
-  const signed = text.replace('−', '-');
+  const signed = inAscii(text);
   return WITH_COMMA.test(signed) ? finite(signed.replace(/[.'’\s]/g, '').replace(',', '.')) : Number.NaN;
 }
 
 /** For numbers below 1000, such as degrees, where either mark can only be the decimal one. */
 export function parseSmallNumber(text: string): number {
-  return finite(text.replace('−', '-').replace(',', '.'));
+  return finite(inAscii(text).replace(',', '.'));
 }
 
 /** Settles from a table's first rows whether `columns` use a decimal point or a decimal comma. */

@@ -36,7 +36,9 @@ export function positionReader(table: Table): { degrees: boolean; read(fields: s
   const xOf = fieldReader(table, degrees ? longitude : x);
   const yOf = fieldReader(table, degrees ? latitude : y);
   const axes = x && y ? [x, y] : [];
-  const toMetres = numberParser(table, axes);
+  const toNumber = numberParser(table, axes);
+  const toMetres = (text: string, scale: number) =>
+    text.endsWith('m') ? toNumber(text.slice(0, -1).trimEnd()) : toNumber(text) * scale;
   const [xScale, yScale] = axes.map(({ name, unit }) => {
     const scale = METRES_PER_UNIT.get(unit);
     if (scale) return scale;
@@ -50,7 +52,7 @@ export function positionReader(table: Table): { degrees: boolean; read(fields: s
       const [xText, yText] = [xOf(fields), yOf(fields)];
       if (isMissing(xText) || isMissing(yText)) return NO_POSITION;
       if (degrees) return checkDegrees(toDegrees(xText), toDegrees(yText));
-      const point = [toMetres(xText) * xScale, toMetres(yText) * yScale] as const;
+      const point = [toMetres(xText, xScale), toMetres(yText, yScale)] as const;
       return point.every((value) => Math.abs(value) < FURTHEST_METRES) ? point : 'the position is not two numbers';
     },
   };

@@ -1,8 +1,15 @@
 import { type Bytes, openBytes } from './bytes.js';
+import { Decoder, utf16Variant } from './decoder.js';
 import { badFile } from './faults.js';
-import { Decoder, LINE_BREAK, type LineHandler, splitLines } from './text.js';
+import { LINE_BREAK, type LineHandler, splitLines, withoutDebris } from './text.js';
 
 const SAMPLE_LINES = 500;
+
+/** Text can be padded with NULs or be UTF-16, but then it has none of the other low control codes as characters. */
+function isBinary(head: Buffer): boolean {
+  const start = head.subarray(0, 4096);
+  return !utf16Variant(head) && start.includes(0) && start.some((byte, i) => byte < 9 && (byte > 0 || i === 0));
+}
 
 /** One open input. Formats are told apart by its start; then one of them reads it through, once. */
 export class Source {
@@ -27,8 +34,8 @@ export class Source {
   get sample(): string[] {
     if (!this.sampled) {
       const { head, complete } = this.bytes;
-      const text = new Decoder(this.file, head).decode(head);
-      const lines = text.slice(0, 4096).includes('\0') ? [] : text.split(LINE_BREAK, SAMPLE_LINES + 1);
+      const text = isBinary(head) ? undefined : new Decoder(this.file, head).decode(head);
+      const lines = text?.split(LINE_BREAK, SAMPLE_LINES + 1).map(withoutDebris) ?? [];
       const lastIsCut = lines.length > SAMPLE_LINES || (!complete && lines.length > 1);
       this.sampled = lastIsCut ? lines.slice(0, -1) : lines;
     }

@@ -7,12 +7,19 @@ import { fieldReader, type Table } from './table.js';
 
 /** A smaller number of seconds counts from the start of the trace; this one is in 1973. */
 const EARLIEST_EPOCH = 1e8;
+/** In 2100. */
+const LATEST_EPOCH = 4.11e9;
 const SECONDS_PER_UNIT = new Map<string, number>([
   ...['s', 'sec', 'seconds'].map((unit) => [unit, 1] as const),
   ...['ms', 'milliseconds'].map((unit) => [unit, 1e-3] as const),
+  ...['us', 'μs', 'microseconds'].map((unit) => [unit, 1e-6] as const),
+  ...['ns', 'nanoseconds'].map((unit) => [unit, 1e-9] as const),
   ...['min', 'minutes'].map((unit) => [unit, 60] as const),
   ...['h', 'hours'].map((unit) => [unit, 3600] as const),
 ]);
+
+/** Beside a date column, a short number such as 93000 is no count of seconds. */
+const TIME_OF_DAY = /^\d\d?:|^\d{1,6}(?:\.\d+)?$/;
 
 /** Reads a row's time, from one column or from a date and a time column. */
 export function timeReader(table: Table): (fields: string[]) => string {
@@ -20,7 +27,7 @@ export function timeReader(table: Table): (fields: string[]) => string {
   const timeOf = fieldReader(table, time ?? date);
   if (!time || !date) return timeOf;
   const dateOf = fieldReader(table, date);
-  return (fields) => (/^\d\d?:/.test(timeOf(fields)) ? `${dateOf(fields)} ${timeOf(fields)}` : timeOf(fields));
+  return (fields) => (TIME_OF_DAY.test(timeOf(fields)) ? `${dateOf(fields)} ${timeOf(fields)}` : timeOf(fields));
 }
 
 /** The times of one file, in seconds. Some spellings can be settled only once the whole file has been seen. */
@@ -80,6 +87,9 @@ export class TimeColumn {
       const advice = 'format them as dates, or name the column "time (s)"';
       throw badFile(`times such as ${times[0]} can be spreadsheet days or seconds; ${advice}`, this.file);
     }
+    if (this.secondsPerUnit === undefined && times.length > 0 && times.every(looksLikeDate)) {
+      throw badFile(`times such as ${times[0]} look like dates with no time of day`, this.file);
+    }
     return times;
   }
 
@@ -88,11 +98,13 @@ export class TimeColumn {
     if (value >= EARLIEST_EPOCH && /^\d(?:[.,]\d{1,5})?E\+\d\d$/.test(text)) {
       throw badFile(`the time ${quote(text)} was rounded by a spreadsheet; export it in full`, this.file, line);
     }
-    if (Math.abs(value) >= 1e20 || value <= -EARLIEST_EPOCH) return Number.NaN;
-    if (this.secondsPerUnit !== undefined) value *= this.secondsPerUnit;
+    const unit = this.secondsPerUnit ?? 1;
+    // Dividing by 1000 rounds once; multiplying by 0.001 rounds twice.
+    value = unit < 1 ? value / Math.round(1 / unit) : value * unit;
+    if (value >= 1e20) return Number.NaN;
     // Milli-, micro- and nanoseconds since 1970: as seconds they would lie past the year 5000.
     while (value >= 1000 * EARLIEST_EPOCH) value /= 1000;
-    return value;
+    return value > -EARLIEST_EPOCH && value < LATEST_EPOCH ? value : Number.NaN;
   }
 
   private chooseOrder(date: EitherOrder, text: string, line?: number): number {
@@ -106,6 +118,8 @@ export class TimeColumn {
     return date[this.order ?? 'dayFirst'];
   }
 }
+
+const looksLikeDate = (time: number) => /^20[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]$/.test(String(time));
 
 /** Spreadsheets count days from 1900, which puts 1995 to 2064 between 35,000 and 60,000. */
 function looksLikeSpreadsheetDays(times: Float64Array): boolean {

@@ -34,8 +34,10 @@ async function readList(table: Table): Promise<AccessPointList> {
     throw badFile(`${reason}: ${quote(text)}`, source.file, line);
   };
   await eachRow(table, { skip: refuse }, (fields, line) => {
-    const isNote = filledWidth(fields) === 1;
-    if (isNote) return;
+    if (filledWidth(fields) === 1 && /[,;|\t]\s*-?\d/.test(fields[0]))
+      refuse('the row has another delimiter than the header', line, fields[0]);
+    const isFooter = filledWidth(fields) === 1 || /^(?:(?:grand )?total|sum):?$/i.test(fields[0]);
+    if (isFooter) return;
     const [name, position, floor, group] = [nameOf(fields), read(fields), parseFloor(floorOf(fields)), groupOf(fields)];
     const row = fields.join(table.delimiter);
     if (isMissing(name)) refuse('the access point has no name', line, row);

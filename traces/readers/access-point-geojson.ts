@@ -28,7 +28,6 @@ function readEntry({ number, coordinates, values }: Feature, file: string): List
   if (Number.isNaN(floor)) throw refuse(`the floor ${quote(values.floor ?? '')} is not a number`);
   return {
     name,
-    line: number,
     floor,
     position: typeof position === 'string' ? undefined : position,
     group: isMissing(values.group ?? '') ? undefined : values.group,

@@ -8,6 +8,7 @@ import type { TimeColumn } from '../input/time-column.js';
 /** Gathers the position fixes of one file. */
 export class FixCollector {
   private readonly clientIds = new Spellings(deviceIdentity);
+  private namedRows = 0;
   private clients = new Int32Array(1024);
   private x = new Float64Array(1024);
   private y = new Float64Array(1024);
@@ -26,6 +27,7 @@ export class FixCollector {
     this.clients = withRoomFor(this.clients, row);
     this.x = withRoomFor(this.x, row);
     this.y = withRoomFor(this.y, row);
+    if (client !== '') this.namedRows++;
     this.clients[row] = this.clientIds.idOf(client);
     [this.x[row], this.y[row]] = position;
   }
@@ -33,7 +35,7 @@ export class FixCollector {
   /** With `namedByLabel`, clients came from an "id" or "name"; if those all differ, they name rows and not clients. */
   finish({ degrees, namedByLabel }: { degrees: boolean; namedByLabel: boolean }): Fixes {
     const { length, wallClock } = this.times;
-    const isOneTrack = namedByLabel && this.clientIds.names.length === length;
+    const isOneTrack = namedByLabel && this.clientIds.names.filter(Boolean).length === this.namedRows;
     return {
       type: 'fixes',
       times: this.times.finish(),

@@ -3,9 +3,9 @@ import { badFile, quote, type SkipCounter } from '../input/faults.js';
 import type { Source } from '../input/source.js';
 import type { RequestLog } from '../request-log.js';
 
-const HEADING = /^(?:(?:obj|object|content|video|item|cache)[_ -]?)?(?:id|key|url|uri|path|name|object|request)s?$/i;
-/** Several fields, JSON or markup. */
-const STRUCTURED = /[\s,;|"\p{Cc}]|^[{[<]/u;
+const HEADING = /^#?(?:(?:obj|object|content|video|item|cache)[_ -]?)?(?:id|key|url|uri|path|name|object|request)s?$/i;
+/** Marks of several fields. */
+const STRUCTURED = /[\s,;|"\p{Cc}]/u;
 const NOT_IN_A_KEY = /[\s\p{Cc}]/u;
 const ROUNDED_NUMBER = /^\d(?:[.,]\d+)?E\+\d\d$/;
 
@@ -14,7 +14,7 @@ function keyOf(line: string): string {
   const text = line.trim();
   let end = text.length;
   while (end > 0 && (text[end - 1] === ',' || text[end - 1] === ';')) end--;
-  if (text[0] === '#') return '';
+  if (text === '#' || text.startsWith('# ')) return '';
   return text[0] === '"' && text[end - 1] === '"' ? text.slice(1, end - 1) : text.slice(0, end);
 }
 
@@ -25,7 +25,8 @@ export const keyLines: Format<'requests'> = {
   recognise(source) {
     const keys = source.sample.map(keyOf).filter(Boolean);
     const plain = keys.filter((key) => !STRUCTURED.test(key));
-    if (plain.length * 2 <= keys.length) return undefined;
+    const isJsonOrMarkup = /^[{[<]/.test(keys[0]);
+    if (isJsonOrMarkup || plain.length * 2 <= keys.length) return undefined;
     return (skips, log) => readKeys(source, skips, log);
   },
 };

@@ -62,15 +62,15 @@ async function readFixes(table: Table, skips: SkipCounter): Promise<Fixes> {
     else collector.add(clientOf(fields), timeOf(fields), read(fields), line, shown);
   });
   const fixes = collector.finish({ degrees, namedByLabel: !columns.client });
-  if (!table.header && !isMonotonic(fixes.times) && [fixes.x, fixes.y].some(risesEvenly)) {
+  if (!table.header && hasClockElsewhere(fixes)) {
     throw badFile('the time does not seem to be the first column; add a header that names time, x and y', source.file);
   }
   return fixes;
 }
 
-function isMonotonic(values: Float64Array): boolean {
-  const rises = values.every((value, i) => i === 0 || value > values[i - 1]);
-  return rises || values.every((value, i) => i === 0 || value < values[i - 1]);
+function hasClockElsewhere({ times, x, y }: Fixes): boolean {
+  const rises = times.every((time, i) => i === 0 || time >= times[i - 1]);
+  return times.some((time) => time < 0) || (!rises && [x, y].some(risesEvenly));
 }
 
 /** Whether a column looks like a clock: always rising, and mostly by the same step as before. */

@@ -1,0 +1,74 @@
+import { isAscii } from 'node:buffer';
+import { TextDecoder } from 'node:util';
+import { badFile } from './faults.js';
+
+const REPLACEMENT = '\ufffd';
+const ACCENTED_AS_UTF8 = /[\u00a0-\ufffc]/;
+
+/** UTF-16 shows by its byte-order mark, or by the zero half of each ASCII character. */
+export function utf16Variant(head: Buffer): string | undefined {
+  if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
+  if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
+  const start = head.subarray(0, 16);
+  const hasZeroHalf = (half: number) => start.every((byte, i) => (i % 2 === half ? byte === 0 : byte >= 9));
+  if (start.length < 2) return undefined;
+  return hasZeroHalf(1) ? 'utf-16le' : hasZeroHalf(0) ? 'utf-16be' : undefined;
+}
+
+function countLineFeeds(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+}
+
+/** Decodes one file chunk by chunk: UTF-16, else UTF-8, else Windows-1252 if none of its accents are UTF-8. */
+export class Decoder {
+  private decoder: TextDecoder;
+  private settled: boolean;
+  private line = 1;
+
+  constructor(
+    private readonly file: string,
+    head: Buffer,
+  ) {
+    const utf16 = utf16Variant(head);
+    this.decoder = new TextDecoder(utf16 ?? 'utf-8', { fatal: true });
+    this.settled = utf16 !== undefined || head.toString('hex', 0, 3) === 'efbbbf';
+  }
+
+  decode(chunk: Buffer): string {
+    const text = !this.settled && isAscii(chunk) ? chunk.toString('latin1') : this.decodeBeyondAscii(chunk);
+    this.line += countLineFeeds(text);
+    return text;
+  }
+
+  /** Checks that the file did not stop in the middle of a character. */
+  end(): void {
+    try {
+      this.decoder.decode();
+    } catch {
+      throw this.brokenEncoding(this.line);
+    }
+  }
+
+  private decodeBeyondAscii(chunk: Buffer): string {
+    const wasSettled = this.settled;
+    this.settled = true;
+    try {
+      return this.decoder.decode(chunk, { stream: true });
+    } catch {
+      const damaged = new TextDecoder(this.decoder.encoding).decode(chunk);
+      if (wasSettled || ACCENTED_AS_UTF8.test(damaged)) {
+        // The first characters may be the tail of one that began in the chunk before.
+        throw this.brokenEncoding(this.line + countLineFeeds(damaged.slice(0, damaged.indexOf(REPLACEMENT, 3))));
+      }
+      this.decoder = new TextDecoder('windows-1252');
+      return this.decoder.decode(chunk, { stream: true });
+    }
+  }
+
+  private brokenEncoding(line: number): Error {
+    const encoding = this.decoder.encoding.toUpperCase();
+    return badFile(`the text is only partly valid ${encoding}; save the file again as UTF-8`, this.file, line);
+  }
+}
