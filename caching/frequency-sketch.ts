@@ -2,8 +2,6 @@ import { mix32 } from '../common/random.js';
 
 const ROWS = 4;
 const MAX_COUNT = 15;
-/** Counts are halved after this many uses per cached object. */
-const SAMPLE_FACTOR = 10;
 
 /** Approximate recent use counts in fixed memory: a count-min sketch (Cormode and Muthukrishnan) that ages. */
 export class FrequencySketch {
@@ -11,6 +9,9 @@ export class FrequencySketch {
   private width = 64;
   private objects = 1;
   private uses = 0;
+
+  /** Counts are halved after `sample` uses per cached object. */
+  constructor(private readonly sample: number) {}
 
   /** Widens the sketch for a cache of this many objects. Estimates survive, since each column splits in two. */
   fit(objects: number): void {
@@ -30,12 +31,14 @@ export class FrequencySketch {
     return least;
   }
 
+  /** Raises only the lowest counters, as the TinyLFU paper does, since the others already overstate. */
   record(object: number): void {
+    const least = this.estimate(object);
     for (let row = 0; row < ROWS; row++) {
       const cell = this.cell(object, row);
-      if (this.counters[cell] < MAX_COUNT) this.counters[cell]++;
+      if (this.counters[cell] === least && least < MAX_COUNT) this.counters[cell]++;
     }
-    if (++this.uses < SAMPLE_FACTOR * this.objects) return;
+    if (++this.uses < this.sample * this.objects) return;
     for (let cell = 0; cell < this.counters.length; cell++) this.counters[cell] >>= 1;
     this.uses >>= 1;
   }

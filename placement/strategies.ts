@@ -24,6 +24,8 @@ function splitStore({ admission, mobile }: { admission: string; mobile: number }
   return { admission: admissions.choose(admission).create, mobileShare: mobile };
 }
 
+export const DEFAULT_STRATEGY = 'ng-cachepop';
+
 export const strategies = new Registry('strategy', [
   ...admissionDefinitions.map(admissionAlone),
   defineStrategy({

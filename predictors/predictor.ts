@@ -1,5 +1,6 @@
 import { definer } from '../common/registry.js';
-import type { AccessPoint, Point } from '../traces/mobility-trace.js';
+import type { AccessPoint } from '../traces/mobility-trace.js';
+import type { Motion } from '../traces/trace-cursor.js';
 
 export const MAX_PREDICTIONS = 32;
 
@@ -49,8 +50,8 @@ export interface Predictor {
 export interface PredictorContext {
   /** What the operator knows of an edge. */
   placeOf(edge: number): AccessPoint;
-  /** Where the device last was, if the trace tells. */
-  positionOf?(client: number): Point;
+  /** Present only where the trace has the devices' own positions. */
+  motionOf?(client: number): Motion | undefined;
 }
 
 export const definePredictor = definer<Predictor, PredictorContext>();

@@ -10,13 +10,15 @@ const PROTECTED_SHARE = 0.8;
 
 class WTinyLfu implements EvictionPolicy {
   private readonly queues: WeightedQueues;
-  private readonly sketch = new FrequencySketch();
+  private readonly sketch: FrequencySketch;
   private newcomerWeight = 0;
 
   constructor(
     private readonly cache: CacheView,
     private readonly windowShare: number,
+    sample: number,
   ) {
+    this.sketch = new FrequencySketch(sample);
     this.queues = new WeightedQueues(3, cache);
   }
 
@@ -82,6 +84,9 @@ export const wTinyLfu = defineEviction({
   name: 'w-tinylfu',
   summary: 'an object leaving a small LRU window stays only if it is used more often than the one it would replace',
   credit: 'Einziger, Friedman and Manes, 2017',
-  parameters: { window: { summary: "the window's share of the cache", default: 0.01, min: 0, max: 1 } },
-  create: ({ cache }, { window }) => new WTinyLfu(cache, window),
+  parameters: {
+    window: { summary: "the window's share of the cache", default: 0.01, min: 0, max: 1 },
+    sample: { summary: 'uses per cached object between halvings of the counts', default: 10, min: 1, max: 1000 },
+  },
+  create: ({ cache }, { window, sample }) => new WTinyLfu(cache, window, sample),
 });

@@ -1,0 +1,43 @@
+import { ratio } from '../../common/quantities.js';
+
+/** Milliseconds. */
+export interface DelaySummary {
+  mean: number;
+  p50: number;
+  p95: number;
+  p99: number;
+}
+
+const asFloat = new Float32Array(1);
+const asBits = new Uint32Array(asFloat.buffer);
+/** A float's exponent and first seven digits name its band, which is then under 1% wide. */
+const DROPPED_BITS = 16;
+
+/** Delays in fixed memory. A percentile is the mean of its band, so it is exact where delays take few values. */
+export class DelayHistogram {
+  private readonly counts = new Float64Array(1 << (31 - DROPPED_BITS));
+  private readonly sums = new Float64Array(this.counts.length);
+
+  add(seconds: number): void {
+    asFloat[0] = seconds;
+    const band = asBits[0] >>> DROPPED_BITS;
+    this.counts[band]++;
+    this.sums[band] += seconds;
+  }
+
+  summary(): DelaySummary {
+    const total = (values: Float64Array) => values.reduce((sum, value) => sum + value, 0);
+    const count = total(this.counts);
+    const percentile = (share: number) => {
+      let band = 0;
+      for (let seen = this.counts[0]; seen < share * count; seen += this.counts[band]) band++;
+      return 1000 * ratio(this.sums[band], this.counts[band]);
+    };
+    return {
+      mean: 1000 * ratio(total(this.sums), count),
+      p50: percentile(0.5),
+      p95: percentile(0.95),
+      p99: percentile(0.99),
+    };
+  }
+}

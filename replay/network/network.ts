@@ -1,0 +1,134 @@
+import type { EvictionChoice } from '../../caching/cache.js';
+import type { NextUse } from '../../caching/eviction-policy.js';
+import { NONE } from '../../common/ids.js';
+import type { Capacity } from '../../common/quantities.js';
+import { randomFor } from '../../common/random.js';
+import type { NetworkView } from '../../placement/network-view.js';
+import { NodeStore } from '../../placement/node-store.js';
+import { emptyPrefetchTotals } from '../../placement/prefetch-ledger.js';
+import type { Routing } from '../../placement/routing.js';
+import type { Strategy } from '../../placement/strategy.js';
+import type { Graph } from '../topology/graph.js';
+import { Transfer } from './transfer.js';
+
+/** Watches the network and changes nothing. */
+export interface NetworkObserver {
+  lookedUp(node: number, transfer: Transfer, hit: boolean): void;
+  /** A store, another transfer or the origin has begun to answer. */
+  served(transfer: Transfer): void;
+  delivered(transfer: Transfer, time: number): void;
+}
+
+export interface NetworkOptions {
+  graph: Graph;
+  strategy: Strategy;
+  eviction: EvictionChoice;
+  capacity: Capacity;
+  seed: number;
+  foresee(routing: Routing): NextUse;
+}
+
+/** The caches, and what happens at each when a request or an answer passes. Carriers decide when that is. */
+export class Network implements NetworkView {
+  readonly graph: Graph;
+  readonly stores: NodeStore[];
+  readonly totals = emptyPrefetchTotals();
+  readonly cacheCount: number;
+  readonly unit: Capacity['unit'];
+  /** Indexed by id. */
+  readonly transfers: Transfer[] = [];
+  private readonly idle: Transfer[] = [];
+  private idleCount = 0;
+  private readonly routing: Routing;
+
+  constructor(
+    { graph, strategy, eviction, capacity, seed, foresee }: NetworkOptions,
+    private readonly observer: NetworkObserver,
+  ) {
+    this.graph = graph;
+    this.cacheCount = graph.origin;
+    this.unit = capacity.unit;
+    this.routing = strategy.routing?.(this) ?? {};
+    const shared = {
+      capacity,
+      eviction,
+      admission: strategy.admission({ view: this, random: randomFor(seed, 'admission') }),
+      random: randomFor(seed, 'eviction'),
+      mobileShare: strategy.mobileShare ?? 0,
+      totals: this.totals,
+      foresee: () => foresee(this.routing),
+    };
+    this.stores = Array.from({ length: this.cacheCount }, (_, node) => new NodeStore({ ...shared, node }));
+  }
+
+  capacity(node: number): number {
+    return node >= 0 && node < this.cacheCount ? this.stores[node].regular.capacity : 0;
+  }
+
+  betweenness(node: number): number {
+    return this.graph.betweenness(node);
+  }
+
+  /** A routed transfer from an edge; a push goes by way of the edge `via`. */
+  open(edge: number, object: number, size: number, realTime: boolean, kind: Transfer['kind'], via = NONE): Transfer {
+    const transfer = this.idleCount > 0 ? this.idle[--this.idleCount] : this.makeTransfer();
+    transfer.object = object;
+    transfer.size = size;
+    transfer.realTime = realTime;
+    transfer.kind = kind;
+    transfer.servedAt = NONE;
+    transfer.merged = transfer.measured = transfer.retransmitted = transfer.firstAfterHandover = false;
+    transfer.recipient = undefined;
+    transfer.nodes[0] = edge;
+    transfer.last = transfer.step = transfer.reach = 0;
+    if (via === NONE) this.routing.detour?.(transfer, edge, object);
+    else transfer.goTo(via);
+    transfer.goTo(this.graph.origin);
+    return transfer;
+  }
+
+  consults(transfer: Transfer, step: number): boolean {
+    return this.routing.consults === undefined || this.routing.consults(transfer.nodes[step], step, transfer.object);
+  }
+
+  /** The request reaches a step. True if it can be answered there. */
+  finds(transfer: Transfer, step: number): boolean {
+    if (step === transfer.last) return true;
+    if (!this.consults(transfer, step)) return false;
+    const node = transfer.nodes[step];
+    const store = this.stores[node];
+    // A push is a guess, and must not make an object look popular. The other kinds stand for a client's request.
+    if (transfer.kind === 'push') return store.holds(transfer.object);
+    if (step === 0 && transfer.kind !== 'demand') return false;
+    const hit = store.lookup(transfer.object, transfer.realTime) !== 'miss';
+    this.observer.lookedUp(node, transfer, hit);
+    return hit;
+  }
+
+  serve(transfer: Transfer, step: number): void {
+    transfer.servedAt = step;
+    this.observer.served(transfer);
+  }
+
+  /** The answer comes down to a step. */
+  pass(transfer: Transfer, step: number): void {
+    if (!this.consults(transfer, step) || (step === 0 && transfer.kind !== 'demand')) return;
+    if (transfer.kind !== 'push' || transfer.realTime) this.stores[transfer.nodes[step]].offer(transfer, step);
+  }
+
+  /** The answer has reached the client, or for a prefetch the edge. The transfer goes back to the pool. */
+  close(transfer: Transfer, time: number): void {
+    if (transfer.kind !== 'demand') {
+      this.stores[transfer.nodes[0]].storePrefetched(transfer.object, transfer.size, transfer.kind);
+    } else if (transfer.recipient === undefined || transfer.recipient.receive(transfer, time)) {
+      this.observer.delivered(transfer, time);
+    }
+    this.idle[this.idleCount++] = transfer;
+  }
+
+  private makeTransfer(): Transfer {
+    const transfer = new Transfer(this.transfers.length, this.graph);
+    this.transfers.push(transfer);
+    return transfer;
+  }
+}

@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import { badOption, InputError } from '../common/errors.js';
+import { parseBitRate, parseBytes, parseCapacity, parseSeconds } from '../common/quantities.js';
+import { describeIssue } from '../common/schema-issue.js';
+import { suggest } from '../common/suggest.js';
+import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
+
+export const SCENARIO_VERSION = 1;
+
+/** An object whose unknown keys are refused with a suggestion. */
+function section<Shape extends z.ZodRawShape>(shape: Shape) {
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? `unknown key "${issue.keys[0]}"; ${suggest(issue.keys[0], Object.keys(shape))}`
+        : `must be a mapping with keys among ${Object.keys(shape).join(', ')}`,
+  });
+}
+
+const scalar = z.union([z.string(), z.number()], 'must be a number or text');
+
+function quantity<T>(parse: (text: string | number, what: string) => T) {
+  return scalar.transform((text, context) => {
+    try {
+      return parse(text, '');
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      context.addIssue({ code: 'custom', message: error.message.trim() });
+      return z.NEVER;
+    }
+  });
+}
+
+function number(min: number, max: number, whole = false) {
+  return quantity((text) => {
+    const value = String(text).trim() === '' ? Number.NaN : Number(text);
+    if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
+    throw badOption(`must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not "${text}"`);
+  });
+}
+
+/** One value or several. */
+function oneOrMore<Item extends z.ZodType>(item: Item, split?: string) {
+  type Given = z.input<Item> | z.input<Item>[];
+  const asList = (given: Given) =>
+    [given].flat().flatMap<unknown>((one) => (split && typeof one === 'string' ? one.split(split) : [one]));
+  return z.preprocess(asList, z.array(item).min(1, 'must not be empty').max(10_000));
+}
+
+const seconds = quantity(parseSeconds);
+const positiveSeconds = seconds.refine((value) => value >= 0.001, 'must be at least 1ms');
+const text = z.string('must be text').min(1, 'must not be empty');
+
+/** `tree:levels=4`, or the same as a mapping: `{name: tree, levels: 4}`. */
+const choice = z.union(
+  [
+    text,
+    z
+      .object({ name: text })
+      .catchall(scalar)
+      .transform(({ name, ...values }) => [name, ...Object.entries(values).map((pair) => pair.join('='))].join(':')),
+  ],
+  'must be a name, or a mapping of a name and its parameters',
+);
+
+const link = (delay: string, bandwidth: string) =>
+  section({ delay: seconds.prefault(delay), bandwidth: quantity(parseBitRate).prefault(bandwidth) });
+
+/** A bare number counts requests; with a unit it is a time. */
+function parseWarmUp(given: string | number) {
+  if (/^\d+$/.test(String(given))) return { requests: Number(given), seconds: 0 };
+  if (/[a-z]$/i.test(String(given))) return { requests: 0, seconds: parseSeconds(given, '') };
+  throw badOption(`must be a number of requests (1000) or a time (10min), not "${given}"`);
+}
+
+const scenarioSchema = section({
+  version: z.literal(SCENARIO_VERSION, `this roamcache reads scenario version ${SCENARIO_VERSION}`).optional(),
+  description: z.string().optional(),
+  mobility: oneOrMore(text).optional(),
+  aps: text.optional(),
+  grid: number(0.001, 1e7).optional(),
+  loop: section({
+    clients: number(1, 100_000, true),
+    tracks: number(1, 100_000, true).optional(),
+    duration: positiveSeconds,
+    speed: number(0.001, 10_000).prefault(1),
+  }).optional(),
+  edges: text.optional(),
+  edgePattern: text.optional(),
+  requests: oneOrMore(text).optional(),
+  workload: choice.optional(),
+  segment: positiveSeconds.prefault(4),
+  objectSize: quantity(parseBytes).prefault('100kB'),
+  topology: choice.optional(),
+  links: section({
+    access: link('2ms', '100Mbit/s').prefault({}),
+    internal: oneOrMore(link('0.5ms', '10Gbit/s')).prefault({}),
+    origin: link('20ms', '10Gbit/s').prefault({}),
+  }).prefault({}),
+  mode: z.enum(['timed', 'instant'], 'must be timed or instant').optional(),
+  gap: positiveSeconds.prefault(DEFAULT_GAP_SECONDS),
+  outage: seconds.prefault('100ms'),
+  warning: seconds.prefault(0),
+  warmup: quantity(parseWarmUp).prefault(0),
+  seed: number(0, 2 ** 32 - 1, true).prefault(1),
+  strategy: oneOrMore(choice, ',').optional(),
+  eviction: oneOrMore(choice, ',').prefault('lru'),
+  cacheSize: oneOrMore(quantity(parseCapacity), ',').optional(),
+});
+
+/** An experiment as plain data, as a scenario file holds it. */
+export type Scenario = z.input<typeof scenarioSchema>;
+
+export type CheckedScenario = z.output<typeof scenarioSchema>;
+
+/** `locate` may word the error better, knowing the flag or the line that a key came from. */
+export function checkScenario(
+  scenario: unknown,
+  locate?: (path: PropertyKey[], cause: string) => InputError | undefined,
+): CheckedScenario {
+  const checked = scenarioSchema.safeParse(scenario);
+  if (checked.success) return checked.data;
+  const [issue] = checked.error.issues;
+  const path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
+  throw locate?.(path, issue.message) ?? badOption(describeIssue(checked.error));
+}

@@ -1,0 +1,102 @@
+import type { EvictionChoice } from '../caching/cache.js';
+import type { NextUse } from '../caching/eviction-policy.js';
+import { badOption } from '../common/errors.js';
+import type { Capacity } from '../common/quantities.js';
+import type { Routing } from '../placement/routing.js';
+import type { Strategy } from '../placement/strategy.js';
+import { type Mobility, Population } from './clients/population.js';
+import { RequestFeed } from './clients/request-feed.js';
+import { Clock } from './clock.js';
+import { type Figures, Metrics, type WarmUp } from './metrics/metrics.js';
+import { InstantCarrier } from './network/instant-carrier.js';
+import { Lanes, type LinkSettings } from './network/lanes.js';
+import { Network } from './network/network.js';
+import { TimedCarrier } from './network/timed-carrier.js';
+import type { Graph } from './topology/graph.js';
+import { nextUses } from './workloads/next-uses.js';
+import type { RequestSource, Workload } from './workloads/workload.js';
+import type { World } from './world.js';
+
+export interface RunSettings {
+  graph: Graph;
+  links: LinkSettings;
+  mode: 'timed' | 'instant';
+  mobility: Mobility | undefined;
+  workload: Workload;
+  strategy: Strategy;
+  eviction: EvictionChoice;
+  capacity: Capacity;
+  warmUp: WarmUp;
+  seed: number;
+}
+
+/** One strategy, eviction policy and cache size played through one workload. The same settings give the same run. */
+export class Simulation {
+  private readonly world: World;
+  private readonly source: RequestSource | undefined;
+  private readonly feed: RequestFeed | undefined;
+  private future: Float64Array | undefined;
+
+  constructor(private readonly settings: RunSettings) {
+    const { graph, mobility, workload, strategy } = settings;
+    const clock = new Clock(mobility?.trace.times[0] ?? 0);
+    const metrics = new Metrics({
+      ...settings,
+      startTime: clock.now,
+      rankedObjects: workload.rankedObjects,
+      network: () => network,
+    });
+    const network: Network = new Network({ ...settings, foresee: (routing) => this.foresee(routing) }, metrics);
+    const lanes = new Lanes(graph, settings.links);
+    const carrier = new (settings.mode === 'timed' ? TimedCarrier : InstantCarrier)(network, lanes);
+    this.world = { clock, network, lanes, carrier, metrics };
+    const population = mobility && new Population(this.world, mobility, workload, strategy);
+    this.source = workload.requests?.();
+    this.feed = this.source && new RequestFeed(this.world, this.source, population);
+  }
+
+  /** From 0 to 1. */
+  get progress(): number {
+    const times = this.settings.mobility?.trace.times;
+    const share = times
+      ? (this.world.clock.now - times[0]) / (times[times.length - 1] - times[0])
+      : (this.feed?.made ?? 0) / (this.source?.count ?? 1);
+    return share < 1 ? share : 1;
+  }
+
+  /** Plays up to so many events. False once there are no more. */
+  advance(events: number): boolean {
+    const { clock, carrier } = this.world;
+    for (let left = events; left > 0; left--) {
+      const arrival = carrier.nextTime;
+      if (clock.nextTime < arrival) {
+        clock.ring();
+      } else if (arrival === Number.POSITIVE_INFINITY) {
+        return false;
+      } else {
+        clock.now = arrival;
+        carrier.step();
+      }
+    }
+    return true;
+  }
+
+  figures(): Figures {
+    return this.world.metrics.figures();
+  }
+
+  /** What one cache will be asked is known beforehand only if no other cache stands before it. */
+  private foresee(routing: Routing): NextUse {
+    const { graph, mode, mobility, workload, eviction } = this.settings;
+    const isAlone = graph.origin === 1 || (routing.consults && !routing.detour);
+    if (!isAlone || mode === 'timed' || mobility || !workload.requests) {
+      throw badOption(
+        `${eviction.name} must know each cache's requests beforehand: use --topology single or --strategy edge, ` +
+          'in instant mode and without --mobility',
+      );
+    }
+    this.future ??= nextUses(workload.requests(), graph.topology.edges.length);
+    const { future } = this;
+    return () => future[this.feed?.made ?? 0];
+  }
+}

@@ -1,0 +1,104 @@
+import { InputError, messageOf } from '../../common/errors.js';
+import { NONE } from '../../common/ids.js';
+import { readDocument } from '../../traces/input/document.js';
+import { Graph } from './graph.js';
+import { type Link, MAX_NODES, type Topology } from './topology.js';
+
+const MAX_BYTES = 64_000_000;
+const MAX_NESTING = 32;
+/** Light in fibre covers about 200 km a millisecond. */
+const KILOMETRES_PER_SECOND = 200_000;
+
+interface Element {
+  id?: string;
+  source?: string;
+  target?: string;
+  data?: { key?: string; '#text'?: string }[];
+}
+
+interface GraphMl {
+  key?: { id?: string; 'attr.name'?: string }[];
+  graph?: { node?: Element[]; edge?: Element[] }[];
+}
+
+async function parse(file: string): Promise<GraphMl | undefined> {
+  const text = await readDocument(file, MAX_BYTES);
+  const { XMLParser, XMLValidator } = await import('fast-xml-parser');
+  const verdict = XMLValidator.validate(text);
+  if (verdict !== true) {
+    throw new InputError('ROAMCACHE_BAD_FILE', `not GraphML: ${verdict.err.msg}`, { file, line: verdict.err.line });
+  }
+  if (text.includes('<!ENTITY')) throw new InputError('ROAMCACHE_BAD_FILE', 'entities are not allowed', { file });
+  try {
+    return new XMLParser({
+      ignoreAttributes: false,
+      attributeNamePrefix: '',
+      removeNSPrefix: true,
+      parseTagValue: false,
+      maxNestedTags: MAX_NESTING,
+      isArray: (name, _path, _leaf, isAttribute) => !isAttribute && /^(key|graph|node|edge|data)$/.test(name),
+    }).parse(text).graphml;
+  } catch (error) {
+    throw new InputError('ROAMCACHE_BAD_FILE', `not GraphML: ${messageOf(error)}`, { file });
+  }
+}
+
+/**
+ * Reads a GraphML network, such as the Internet Topology Zoo's. Clients attach at every node, and the origin at
+ * the node with the most links, unless nodes carry a `role` of `edge` or `gateway`. A link's delay is its
+ * `delay` in milliseconds, else follows from its ends' `Latitude` and `Longitude`.
+ */
+export async function readGraphMl(file: string): Promise<Topology> {
+  const refuse = (cause: string) => new InputError('ROAMCACHE_BAD_FILE', cause, { file });
+  const document = await parse(file);
+  const { node: nodes = [], edge: connections = [] } = document?.graph?.[0] ?? {};
+  if (nodes.length === 0) throw refuse('no GraphML nodes found');
+  if (nodes.length > MAX_NODES) throw refuse(`${nodes.length} nodes; the limit is ${MAX_NODES}`);
+
+  const attributeNames = new Map(document?.key?.map((key) => [key.id, key['attr.name']?.toLowerCase()]));
+  const attribute = (element: Element, name: string) =>
+    element.data?.find((data) => attributeNames.get(data.key) === name)?.['#text'];
+  const numeric = (element: Element, name: string, least: number) => {
+    const text = attribute(element, name);
+    if (text !== undefined && !(Number(text) >= least)) throw refuse(`"${text}" is not a usable ${name}`);
+    return text === undefined ? undefined : Number(text);
+  };
+  const coordinates = nodes.map((node) => {
+    const [longitude, latitude] = [numeric(node, 'longitude', -180), numeric(node, 'latitude', -90)];
+    return longitude === undefined || latitude === undefined ? undefined : [longitude, latitude];
+  });
+
+  const indexes = new Map(nodes.map((node, index) => [node.id, index]));
+  if (indexes.has(undefined) || indexes.size < nodes.length) throw refuse('every node needs an id of its own');
+  const indexOf = (id: string | undefined) => {
+    const index = indexes.get(id);
+    if (index === undefined) throw refuse(`a link names the unknown node "${id ?? ''}"`);
+    return index;
+  };
+
+  const { distance } = await import('@turf/turf');
+  const links = new Map<string, Link>();
+  const degrees = nodes.map(() => 0);
+  for (const connection of connections) {
+    const [a, b] = [indexOf(connection.source), indexOf(connection.target)].sort((x, y) => x - y);
+    if (a === b || links.has(`${a} ${b}`)) continue;
+    const milliseconds = numeric(connection, 'delay', 0);
+    const byDistance =
+      coordinates[a] && coordinates[b] && distance(coordinates[a], coordinates[b]) / KILOMETRES_PER_SECOND;
+    links.set(`${a} ${b}`, { a, b, delay: milliseconds === undefined ? byDistance : milliseconds / 1000 });
+    degrees[a]++;
+    degrees[b]++;
+  }
+
+  const withRole = (role: string) => [...nodes.keys()].filter((index) => attribute(nodes[index], 'role') === role);
+  const edges = withRole('edge');
+  const topology = {
+    names: nodes.map((node) => attribute(node, 'label') ?? String(node.id)),
+    links: [...links.values()],
+    edges: edges.length > 0 ? edges : [...nodes.keys()],
+    gateway: withRole('gateway')[0] ?? degrees.indexOf(degrees.reduce((most, degree) => Math.max(most, degree))),
+  };
+  const stranded = new Graph(topology).toOrigin.hops.indexOf(NONE);
+  if (stranded !== NONE) throw refuse(`the network is not connected: no path leads to "${topology.names[stranded]}"`);
+  return topology;
+}

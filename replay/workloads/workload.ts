@@ -1,0 +1,42 @@
+import { definer } from '../../common/registry.js';
+import type { RequestTrace } from '../../traces/request-trace.js';
+import type { Stream, StreamHost } from '../clients/stream.js';
+
+/** Requests that belong to no stream. The fields describe the one last drawn. */
+export interface RequestSource {
+  /** Infinity for as long as the mobility trace lasts. */
+  readonly count: number;
+  /** Whether `place` picks among all edges or among the clients present. */
+  readonly from: 'edges' | 'clients';
+  readonly object: number;
+  readonly size: number;
+  /** Uniform in [0, 1). */
+  readonly place: number;
+  /** Seconds until the next request. */
+  wait(clientsPresent: number): number;
+  draw(): void;
+}
+
+export interface Workload {
+  /** Each call starts the same sequence afresh. */
+  requests?(): RequestSource;
+  /** Undefined for a client that plays nothing. */
+  streamFor?(client: number, host: StreamHost): Stream | undefined;
+  /** Objects 1 to this are numbered by popularity. */
+  rankedObjects?: number;
+  /** Where streams are segmented: the size of one segment. */
+  segmentBytes?: number;
+}
+
+export interface WorkloadContext {
+  seed: number;
+  edgeCount: number;
+  segmentSeconds: number;
+  /** Bytes, for objects whose size nothing else gives. */
+  objectSize: number;
+  /** The first and last event of the mobility trace, if there is one. */
+  span?: { start: number; end: number };
+  requestTrace?: RequestTrace;
+}
+
+export const defineWorkload = definer<Workload, WorkloadContext>();
