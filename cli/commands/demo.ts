@@ -1,0 +1,86 @@
+import type { Command } from 'commander';
+import { badOption } from '../../common/errors.js';
+import { parseSeconds } from '../../common/quantities.js';
+import type { DemoFigures } from '../../demo/demo.js';
+import { gapOf, type MobilityFlags, numberFlag, readTraceFor, withMobilityOptions } from '../options.js';
+import { count, percent, printJson } from '../output/table.js';
+import { untilStopped } from '../signals.js';
+
+const REPORT_MILLISECONDS = 2000;
+const MAX_DURATION_SECONDS = 7 * 86_400;
+
+interface DemoFlags extends MobilityFlags {
+  port: string;
+  mobility: string[];
+  strategy?: string;
+  duration?: string;
+  speed: string;
+  segment: string;
+  agents: string;
+  clients: string;
+  json?: boolean;
+}
+
+function progressLine(figures: DemoFigures): string {
+  return [
+    `${Math.floor(figures.traceSeconds / 60)} min`.padStart(8),
+    `${count(figures.streamingHandovers).padStart(5)} handovers`,
+    `seamless ${percent(figures.seamlessRatio).padStart(6)}`,
+    `overhead ${figures.overhead.toFixed(2)}`,
+    `first request hit ${percent(figures.firstRequestHitRatio).padStart(6)}`,
+    ...(figures.failures > 0 ? [`${count(figures.failures)} FAILED requests`] : []),
+  ].join('   ');
+}
+
+async function run(flags: DemoFlags): Promise<void> {
+  const stopped = untilStopped();
+  const duration = flags.duration === undefined ? undefined : parseSeconds(flags.duration, '--duration');
+  if (duration !== undefined && duration > MAX_DURATION_SECONDS) throw badOption('--duration can be at most 7d');
+  const settings = {
+    port: numberFlag('--port', flags.port, 0, 65_535, true),
+    agents: numberFlag('--agents', flags.agents, 2, 100, true),
+    clients: numberFlag('--clients', flags.clients, 1, 1000, true),
+    speed: numberFlag('--speed', flags.speed, 0.1, 1000),
+    segmentSeconds: numberFlag('--segment', String(parseSeconds(flags.segment, '--segment')), 0.1, 3600),
+    strategy: flags.strategy,
+    gap: gapOf(flags),
+    token: process.env.ROAMCACHE_TOKEN,
+  };
+  const { grouped: trace } = await readTraceFor(flags.mobility, flags);
+  const demo = await (await import('../../demo/demo.js')).startDemo({ ...settings, trace });
+
+  const say = flags.json ? console.error : console.log;
+  const source = trace.synthetic ? 'synthetic mobility' : 'recorded mobility';
+  say(
+    `roamcache demo: ${demo.clients} clients play synthetic video through ${demo.agents} agents, using ${demo.strategy}`,
+  );
+  say(`They follow the busiest two hours of ${source}, ${settings.speed} times as fast. Ctrl-C stops.`);
+  say(`Server: ${demo.url}${settings.token ? '' : ` (token ${demo.token})`}\n`);
+  const reporter = setInterval(() => say(progressLine(demo.figures())), REPORT_MILLISECONDS);
+  let limit: NodeJS.Timeout | undefined;
+  await new Promise((resolve) => {
+    void stopped.then(resolve);
+    if (duration !== undefined) limit = setTimeout(resolve, 1000 * duration);
+  });
+  clearInterval(reporter);
+  clearTimeout(limit);
+
+  const figures = await demo.close();
+  if (flags.json) printJson({ strategy: demo.strategy, synthetic: trace.synthetic, ...figures, clients: demo.clients });
+  else console.log(`\nIn all, on ${source}:\n${progressLine(figures)}`);
+}
+
+export function addDemoCommand(program: Command): void {
+  const command = program
+    .command('demo')
+    .description('run an origin, a server, agents and moving clients on loopback')
+    .option('--port <port>', "the server's port; 0 takes any free one", '7400')
+    .option('--mobility <file...>', 'the trace that the clients follow', ['synthetic-campus'])
+    .option('--strategy <name>', 'what to prefetch (default roam); cachepop prefetches nothing')
+    .option('--duration <time>', 'stop after this much real time')
+    .option('--speed <factor>', 'trace seconds in each real second', '20')
+    .option('--segment <time>', 'the length of a segment, in trace time', '4')
+    .option('--agents <count>', 'the most edges to run', '16')
+    .option('--clients <count>', 'the most clients to move', '30');
+  withMobilityOptions(command).option('--json', 'print the final figures as one JSON document').action(run);
+}

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import type { Description } from '../../common/registry.js';
+import { printJson } from '../output/table.js';
+
+type Entry = Pick<Description, 'name' | 'summary'> & Partial<Description>;
+
+function linesOf({ name, summary, credit, parameters = [] }: Entry): string[] {
+  return [
+    `  ${name.padEnd(18)} ${summary}${credit ? ` (${credit})` : ''}`,
+    ...parameters.map(
+      (parameter) => `${`      :${parameter.name}=${parameter.default}`.padEnd(34)} ${parameter.summary}`,
+    ),
+  ];
+}
+
+async function list({ json }: { json?: boolean }): Promise<void> {
+  const catalogue: Record<string, readonly Entry[]> = {
+    strategies: (await import('../../placement/strategies.js')).strategies.describe(),
+    evictions: (await import('../../caching/evictions.js')).evictions.describe(),
+    predictors: (await import('../../predictors/predictors.js')).predictors.describe(),
+    workloads: (await import('../../replay/workloads/workloads.js')).workloads.describe(),
+    topologies: (await import('../../replay/topology/topologies.js')).topologies.describe(),
+    generators: (await import('../../traces/generators/generators.js')).mobilityGenerators.describe(),
+    formats: (await import('../../traces/formats.js')).formats,
+  };
+  if (json) return printJson(catalogue);
+  const sections = Object.entries(catalogue).map(([title, entries]) => [title, ...entries.flatMap(linesOf)].join('\n'));
+  console.log(sections.join('\n\n'));
+}
+
+export function addListCommand(program: Command): void {
+  program
+    .command('list')
+    .description('list strategies, eviction policies, predictors and formats, with their parameters')
+    .option('--json', 'print one JSON document')
+    .action(list);
+}

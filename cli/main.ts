@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../common/errors.js';
+import { addAgentCommand } from './commands/agent.js';
+import { addDemoCommand } from './commands/demo.js';
+import { addListCommand } from './commands/list.js';
+import { addPredictCommand } from './commands/predict.js';
+import { addReplayCommand } from './commands/replay.js';
+import { addServerCommand } from './commands/server.js';
+import { addTraceCommand } from './commands/trace.js';
+import { printable } from './output/table.js';
+
+const BAD_INPUT = 2;
+
+const { version } = createRequire(import.meta.url)('roamcache/package.json');
+const complain = (message: string) => console.error(`roamcache: ${printable(message.trim())}`);
+
+const program = new Command('roamcache')
+  .description('A mobility-aware edge cache for campus Wi-Fi')
+  .version(version)
+  .exitOverride()
+  .configureOutput({ outputError: (message) => complain(message.replace(/^error: /, '')) });
+
+// Each command loads what it needs only when it runs, which keeps --help quick.
+addDemoCommand(program);
+addReplayCommand(program);
+addPredictCommand(program);
+addTraceCommand(program);
+addListCommand(program);
+addServerCommand(program);
+addAgentCommand(program);
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) complain(error.message);
+  else if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : BAD_INPUT;
+}
