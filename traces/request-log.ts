@@ -24,13 +24,15 @@ export class RequestLog {
     checkRowCount(this.length + count);
     this.objects = withRoomFor(this.objects, this.length + count);
     this.times = withRoomFor(this.times, this.length + count);
-    this.sizes = withRoomFor(this.sizes, this.numericIds.size + count);
   }
 
   addRecord(idLow: number, idHigh: number, size: number, time: number): void {
     const unseen = this.numericIds.size;
     const object = this.numericIds.idOf(idLow, idHigh);
-    if (object === unseen) this.sizes[object] = size;
+    if (object === unseen) {
+      this.sizes = withRoomFor(this.sizes, object);
+      this.sizes[object] = size;
+    }
     this.times[this.length] = time;
     this.objects[this.length++] = object;
   }

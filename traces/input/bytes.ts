@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf, unreadableFile } from '../../common/errors.js';
@@ -15,6 +16,8 @@ export interface Bytes {
   complete: boolean;
   /** The whole content, `head` included. Can be read once. */
   chunks: AsyncIterable<Buffer>;
+  /** How long the content is expected to be; 0 for gzip and pipes. */
+  knownLength: number;
   close(): void;
 }
 
@@ -34,14 +37,16 @@ export async function openBytes(file: string): Promise<Bytes> {
   try {
     const plain = await peek(stored());
     const isGzip = plain.head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
-    return { ...(isGzip ? await peek(gunzip(plain.chunks, file)) : plain), close };
+    if (isGzip) return { ...(await peek(gunzip(plain.chunks, file))), knownLength: 0, close };
+    const stats = await stat(file).catch(() => undefined);
+    return { ...plain, knownLength: stats?.isFile() ? stats.size : 0, close };
   } catch (error) {
     close();
     throw error;
   }
 }
 
-async function peek(source: AsyncGenerator<Buffer>): Promise<Omit<Bytes, 'close'>> {
+async function peek(source: AsyncGenerator<Buffer>): Promise<Pick<Bytes, 'head' | 'complete' | 'chunks'>> {
   const parts: Buffer[] = [];
   let complete = false;
   for (let length = 0; length < CHUNK_BYTES && !complete; ) {

@@ -37,6 +37,8 @@ export const oracleGeneral: Format<'requests'> = {
 };
 
 async function readRecords({ file, bytes }: Source, skips: SkipCounter, log: RequestLog): Promise<void> {
+  // Growing the columns step by step would copy them and double the memory.
+  log.reserveRecords(Math.floor(bytes.knownLength / RECORD_BYTES));
   let done = 0;
   function readWhole(records: Buffer): void {
     const view = viewOf(records);
