@@ -57,6 +57,7 @@ describe('reading', () => {
 
   test.each([
     ['unknown column names', lines('foo bar baz', '0 10 20'), /:1: not a mobility trace/],
+    ['a row of units', lines('t,x,y', 's,ft,ft', '0,10,20', '30,15,25'), /the unit "ft" is in a row of its own/],
     ['four bare columns', lines('1 0 10 20', '1 30 15 25'), /exactly three numbers a row/],
     ['degrees with no header', lines('0 59.347 18.072', '30 59.348 18.073'), /look like degrees/],
     ['the time last', lines('50 9 0', '20 4 30', '70 8 60', '10 5 90'), /time does not seem to be the first/],

@@ -51,6 +51,13 @@ export function positionReader(table: Table): { degrees: boolean; read(fields: s
     read(fields) {
       const [xText, yText] = [xOf(fields), yOf(fields)];
       if (isMissing(xText) || isMissing(yText)) return NO_POSITION;
+      // Skipping a row of units would leave every position at the wrong scale.
+      if (/^[([]?(?:km|ft|feet)[)\]]?$/i.test(xText)) {
+        throw badFile(
+          `the unit ${quote(xText)} is in a row of its own; put it in the header: "x (ft)"`,
+          table.source.file,
+        );
+      }
       if (degrees) return checkDegrees(toDegrees(xText), toDegrees(yText));
       const point = [toMetres(xText, xScale), toMetres(yText, yScale)] as const;
       return point.every((value) => Math.abs(value) < FURTHEST_METRES) ? point : 'the position is not two numbers';
