@@ -15,7 +15,7 @@ const DECODERS = new Map([
 ]);
 
 /** A manifest that cannot be read may be a live one, so it is not kept for longer than this many seconds. */
-export const UNREAD_MANIFEST_SECONDS = 1;
+const UNREAD_MANIFEST_SECONDS = 1;
 
 /** Whether a response is a whole manifest. A private one is not read: the URLs in it would be told to other edges. */
 export function isWorthReading(url: string, { status, fields }: ResponseHead): boolean {

@@ -15,6 +15,8 @@ export interface Plan {
   completing?: Entry;
   /** Send the request as it came, and let nobody wait for it: its URL has lately proved unfit for the store. */
   verbatim?: boolean;
+  /** Keep the answer out of the store, whatever it is. */
+  unstored?: boolean;
 }
 
 function signal(): [Promise<void>, () => void] {
@@ -59,7 +61,7 @@ export class Flight {
    * each other.
    */
   admits(ask: Ask): boolean {
-    if (this.outdated || !this.body.isKept) return false;
+    if (this.outdated || this.plan.unstored || !this.body.isKept) return false;
     return this.head !== undefined || (!this.plan.verbatim && (ask.by !== 'peer' || this.ask.peer === undefined));
   }
 

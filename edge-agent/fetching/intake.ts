@@ -67,8 +67,8 @@ export class Intake implements Receiver {
     if (body.isOver) return;
     const room = (this.expectedBytes ?? Number.POSITIVE_INFINITY) - body.received;
     body.push(chunk.length > room ? chunk.subarray(0, room) : chunk);
-    if (body.received > MAX_MANIFEST_BYTES) this.manifestChunks = undefined;
-    this.manifestChunks?.push(chunk);
+    // One chunk past the limit is enough for the follower to see that a manifest is too large.
+    if (body.received - chunk.length <= MAX_MANIFEST_BYTES) this.manifestChunks?.push(chunk);
     if (!entry || index === undefined || !body.isKept) return;
     if (this.expectedBytes === undefined) {
       if (!this.fitsWhole(body.received)) this.giveUpStoring(entry);
@@ -125,8 +125,9 @@ export class Intake implements Receiver {
     const { flight, context } = this;
     const { store } = context;
     const { ask, plan } = flight;
-    const fit = recordFor(flight, head, (length) => this.fitsWhole(length));
-    const isWrongSlice = fit?.record.sliced && plan.slice !== undefined && fit.index !== plan.slice;
+    const fit = plan.unstored ? undefined : recordFor(flight, head, (length) => this.fitsWhole(length));
+    // An origin that answers a range with the whole of a large file will not give the other slices either.
+    const isWrongSlice = fit?.record.sliced && head.status === 200 && (plan.slice !== undefined || plan.verbatim);
     if (!fit || isWrongSlice) {
       this.pass(head);
       return;

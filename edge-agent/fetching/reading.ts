@@ -1,5 +1,7 @@
 import { messageOf } from '../../common/errors.js';
 import type { Handling } from '../http/cache-status.js';
+import { strongValidator } from '../http/conditions.js';
+import { contentLength } from '../http/fields.js';
 import type { Span } from '../http/ranges.js';
 import type { Entry, Piece } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -10,6 +12,9 @@ import type { Cursor } from './shared-body.js';
 
 /** The stored response turned out not to be there to read. A request that has sent nothing yet can start again. */
 export class Vanished extends Error {}
+
+/** Stands for a slice's index in the seat of a fetch that brings the whole file. */
+const WHOLE = -1;
 
 /** A place taken in a flight. */
 export interface Seat {
@@ -63,6 +68,10 @@ export class Reading {
       const seat = this.seatFor(index);
       // Fetching one slice ahead hides the round trip between slices.
       if (index < lastIndex) this.seatFor(index + 1);
+      if (seat?.flight.plan.completing && (await this.hasNoRanges(seat.flight))) {
+        yield* this.readFromWhole(Math.max(first, start), last);
+        return;
+      }
       yield* this.readPiece(index, seat, Math.max(first, start) - start, Math.min(last, end) - start);
       if (entry.record.sliced) this.leave(index);
     }
@@ -106,6 +115,26 @@ export class Reading {
     } else {
       yield* this.readStored(index, first, last);
     }
+  }
+
+  private async hasNoRanges(flight: Flight): Promise<boolean> {
+    await flight.answered;
+    return flight.head?.status === 200 && flight.entry === undefined;
+  }
+
+  /** The rest of an answer that has begun, where the origin turns out to send only the whole file. */
+  private async *readFromWhole(first: number, last: number): AsyncGenerator<Buffer> {
+    for (const index of this.seats.keys()) this.leave(index);
+    if (this.isClosed) return;
+    const { fields, length } = this.entry.record;
+    const seat = takeSeat(this.fetcher.start(this.ask, { completing: this.entry, unstored: true }), this.ask, true);
+    this.seats.set(WHOLE, seat);
+    await seat.flight.answered;
+    const { head } = seat.flight;
+    const isSame = head?.status === 200 && strongValidator(head.fields) === strongValidator(fields);
+    if (!isSame || contentLength(head.fields) !== length) throw new Vanished('the file has changed at the origin');
+    yield* seat.cursor.read(first, last);
+    this.leave(WHOLE);
   }
 
   private async *readStored(index: number, first: number, last: number): AsyncGenerator<Buffer> {

@@ -1,6 +1,8 @@
 import type { Handling } from '../http/cache-status.js';
-import type { ResponseHead } from '../http/fields.js';
+import { rangeApplies } from '../http/conditions.js';
+import { contentLength, type ResponseHead } from '../http/fields.js';
 import { mayReplaceError, usability } from '../http/freshness.js';
+import { contentRange, type RangeSpec } from '../http/ranges.js';
 import { type Entry, SLICE_BYTES } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Ask } from './ask.js';
@@ -54,19 +56,13 @@ export class Resolver {
       const answer = this.fromShared(seat, ask, forward);
       if (answer) return answer;
       seat.cursor.close();
-      // Where the origin failed a client or gave it a private answer, waiting in line again would only add delay.
+      // The origin's failure is shared between clients; a prefetch's failure is nobody else's.
       if (shared.ask.by === 'client') {
         const standIn = this.standIn(stored, ask, shared);
         if (standIn) return standIn;
         if (shared.error && !shared.head) throw shared.error;
-        if (!shared.entry && shared.head?.status !== 304) waitsLeft = 0;
       }
-      if (
-        shared.entry?.isSelectedBy(ask.fields) &&
-        usability(shared.entry.record.freshness, ask.directives, Date.now()) !== 'usable'
-      ) {
-        waitsLeft = 0;
-      }
+      if (!isWorthWaitingAgain(shared, ask)) waitsLeft = 0;
       waitedAs = forward;
     }
   }
@@ -103,7 +99,8 @@ export class Resolver {
       throw flight.error;
     }
     const handling: Handling = { forward, forwardStatus: head.status };
-    if (!entry) return { head, handling, cursor, close: cursor.close };
+    if (!entry)
+      return { head: flight.plan.verbatim ? head : asAsked(head, ask), handling, cursor, close: cursor.close };
     const reading = this.reading(entry, ask, handling);
     reading.cookies = head.cookies;
     reading.keep(seat);
@@ -134,6 +131,12 @@ export class Resolver {
   }
 }
 
+/** Not after an answer that could not be shared: waiting in line again would only add delay. */
+function isWorthWaitingAgain({ ask: theirs, entry, head, error }: Flight, ask: Ask): boolean {
+  if (theirs.by !== 'client' || error) return true;
+  return entry ? !entry.isSelectedBy(ask.fields) : head?.status === 304;
+}
+
 function handlingOf(entry: Entry, ask: Ask): Handling {
   if (entry.holds(ask.ranges)) return {};
   return entry.record.sliced ? { forward: 'partial' } : { forward: 'uri-miss', collapsed: true };
@@ -144,9 +147,20 @@ function firstSlice({ ranges }: Ask, stored: Entry | undefined): number | undefi
   if (stored) return stored.record.sliced ? (stored.indexesFor(ranges).next().value ?? 0) : undefined;
   if (!ranges) return undefined;
   // Players put `bytes=0-` on every request; a segment is better fetched in one go.
-  if (ranges.some((range) => 'first' in range && range.first === 0 && !Number.isFinite(range.last))) return undefined;
+  if (asksForAll(ranges)) return undefined;
   // Where a suffix begins is not known until some slice has told the length.
   return Math.floor(Math.min(...ranges.map((range) => ('first' in range ? range.first : 0))) / SLICE_BYTES);
+}
+
+function asksForAll(ranges: readonly RangeSpec[] = []): boolean {
+  return ranges.some((range) => 'first' in range && range.first === 0 && !Number.isFinite(range.last));
+}
+
+/** A player takes a 200 for `bytes=0-` to mean that it cannot seek, and it was the cache that left the range out. */
+function asAsked(head: ResponseHead, { ranges, fields }: Ask): ResponseHead {
+  const length = contentLength(head.fields);
+  if (head.status !== 200 || !length || !asksForAll(ranges) || !rangeApplies(fields, head.fields)) return head;
+  return { ...head, status: 206, fields: { ...head.fields, 'content-range': contentRange([0, length - 1], length) } };
 }
 
 /** Whether an answer that was not stored fits only the range or validators that the cache put in the request. */

@@ -55,8 +55,8 @@ function layoutOf({ status, fields }: ResponseHead, fitsWhole: (length: number) 
   if (status !== 206) {
     const length = status === 204 ? 0 : contentLength(fields);
     if (length === undefined || fitsWhole(length)) return { length, sliced: false, index: 0 };
-    const hasRanges = status === 200 && fieldNames(fields['accept-ranges']).includes('bytes');
-    return hasRanges && canJoin ? { length, sliced: true, index: 0 } : undefined;
+    const mayHaveRanges = status === 200 && fields['accept-ranges'] !== 'none';
+    return mayHaveRanges && canJoin ? { length, sliced: true, index: 0 } : undefined;
   }
   const range = parseContentRange(fields['content-range']);
   if (!range) return undefined;

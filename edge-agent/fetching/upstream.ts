@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { Agent } from 'undici';
+import { Agent, errors } from 'undici';
 import type { EdgeTotals } from '../../protocol/messages.js';
 import { type Fields, type ResponseHead, responseHead } from '../http/fields.js';
 import type { Resource } from '../origins.js';
@@ -54,7 +54,12 @@ export class Upstream {
     this.origins = dispatcher(timeoutMs);
   }
 
-  send({ resource, method, fields, body, peer }: UpstreamRequest, receiver: Receiver): void {
+  send(request: UpstreamRequest, receiver: Receiver): void {
+    this.attempt(request, receiver, request.method === 'GET' && request.body === undefined);
+  }
+
+  private attempt(request: UpstreamRequest, receiver: Receiver, mayRepeat: boolean): void {
+    const { resource, method, fields, body, peer } = request;
     const counter = peer === undefined ? 'originBytes' : 'peerBytes';
     const headers: Fields = { ...fields, via: fields.via ? `${fields.via}, ${this.via}` : this.via };
     if (peer !== undefined) headers.authorization = this.peerKey.sign(resource.url);
@@ -62,6 +67,7 @@ export class Upstream {
       peer === undefined
         ? { origin: resource.origin, path: resource.target }
         : { origin: peer, path: `${PEER_PATH}?url=${encodeURIComponent(resource.url)}` };
+    let lastStatus: number | undefined;
     (peer === undefined ? this.origins : this.peers).dispatch(
       { ...where, method, headers, body },
       {
@@ -69,6 +75,7 @@ export class Upstream {
         onResponseStart: (_, status, received) => {
           const head = responseHead(status, received);
           if (peer !== undefined) delete head.fields['cache-status'];
+          lastStatus = status;
           if (status < 200) receiver.interim?.(head);
           else receiver.head(head);
         },
@@ -77,7 +84,11 @@ export class Upstream {
           receiver.data(chunk);
         },
         onResponseEnd: () => receiver.end(),
-        onResponseError: (_, error) => receiver.end(new UpstreamError(error)),
+        onResponseError: (_, error) => {
+          if (mayRepeat && lastStatus === undefined && wasIdleConnection(error)) this.attempt(request, receiver, false);
+          // A 304 may state the length of the body that it leaves out, which undici takes for a body cut short.
+          else receiver.end(lastStatus === 304 || lastStatus === 204 ? undefined : new UpstreamError(error));
+        },
       },
     );
   }
@@ -85,6 +96,11 @@ export class Upstream {
   async close(): Promise<void> {
     await Promise.all([this.origins.destroy(), this.peers.destroy()]);
   }
+}
+
+/** A server may close a kept connection just as a request sets out on it, which says nothing about that request. */
+function wasIdleConnection(error: Error): boolean {
+  return error instanceof errors.SocketError && (error.socket?.bytesRead ?? 0) > 0;
 }
 
 function dispatcher(timeoutMs: number): Agent {

@@ -114,13 +114,16 @@ function multipart(reading: Reading, spans: Span[], length: number) {
 /** Passes on an answer that is not stored. */
 export function sendRelayed(exchange: Exchange, { head, handling, cursor }: Relay, resource: Resource): Promise<void> {
   const lines = [
-    ...fieldLines(head.fields, ['cache-status']),
+    ...fieldLines(head.fields, ['cache-status', 'content-length']),
     ...head.cookies.flatMap((cookie) => ['set-cookie', cookie]),
     ...['cache-status', cacheStatus(handling, head.fields['cache-status'])],
   ];
+  // Last, because `node:http` re-encodes a Content-Disposition that follows it, and throws on some file names.
+  const length = head.fields['content-length'];
+  if (length !== undefined) lines.push('content-length', length);
   exchange.response.writeHead(head.status, withLocalLocation(lines, resource));
-  // An event stream may stay silent for long after its head.
-  if (head.fields['content-length'] === undefined) exchange.response.flushHeaders();
+  // An event stream may stay silent for long after its head. `flushHeaders` would send the head as UTF-8.
+  if (length === undefined) exchange.response.write(Buffer.alloc(0));
   return exchange.sendBody(cursor.read());
 }
 

@@ -1,4 +1,5 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
 import { ownStatus } from '../http/cache-status.js';
 import type { ResponseHead } from '../http/fields.js';
@@ -13,6 +14,15 @@ export function sendText(response: ServerResponse, status: number, text: string,
   const type = lines.includes('content-type') ? [] : ['content-type', 'text/plain; charset=utf-8'];
   const length = String(Buffer.byteLength(text));
   response.writeHead(status, [...type, 'content-length', length, 'cache-control', 'no-store', ...lines]).end(text);
+}
+
+/** Each connection's requests that are still being answered. */
+const waiting = new WeakMap<Socket, Set<IncomingMessage>>();
+
+/** Whether a silent connection is silent because the origin is, and not because the client has stalled. */
+export function isKeptWaiting(socket: Socket): boolean {
+  const [request] = waiting.get(socket) ?? [];
+  return request?.complete === true && socket.writableLength === 0;
 }
 
 /** A request whose answer takes time: its client may go, or read slowly. */
@@ -30,18 +40,16 @@ export class Exchange {
     // On the socket, because a pipelined response that is still queued hears of nothing.
     const { socket } = request;
     const leave = () => {
+      waiting.get(socket)?.delete(request);
       socket.off('close', leave);
       response.off('close', leave);
       this.isGone = true;
       this.onDrain?.();
       for (const action of this.whenGone.splice(0)) action();
     };
+    waiting.set(socket, (waiting.get(socket) ?? new Set<IncomingMessage>()).add(request));
     socket.setMaxListeners(0).on('close', leave);
     response.on('close', leave).on('drain', () => this.onDrain?.());
-    // The client's time-out is for a client that stalls, not for one that is kept waiting.
-    response.on('timeout', () => {
-      if (socket.writableLength > 0 || !request.complete) socket.destroy();
-    });
   }
 
   /** Runs `action` when the answer is over or the client has gone. */

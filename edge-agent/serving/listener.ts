@@ -8,7 +8,7 @@ import { MAX_HEADER_BYTES } from '../fetching/upstream.js';
 import type { Settings } from '../options.js';
 import { CONTROL_PREFIX } from '../peer-key.js';
 import { followCertificate, readCertificate } from './certificate.js';
-import { sendOwn } from './exchange.js';
+import { isKeptWaiting, sendOwn } from './exchange.js';
 import { rawHead, refuseSocket, tunnelWebSocket } from './tunnel.js';
 
 const MAX_CONNECTIONS = 10_000;
@@ -42,6 +42,8 @@ export async function startListener(settings: Settings, { clients, control, via 
   const headWait = Math.min(clientTimeoutMs, MAX_HEAD_WAIT_MS);
   const limits = {
     maxHeaderSize: MAX_HEADER_BYTES,
+    // Checked below, so that the refusal has a Cache-Status like every other answer.
+    requireHostHeader: false,
     headersTimeout: headWait,
     // An upload may take any time, so long as it keeps moving.
     requestTimeout: 0,
@@ -63,16 +65,25 @@ export async function startListener(settings: Settings, { clients, control, via 
   });
   server.on('request', (request, response) => {
     try {
-      if (request.headers.via?.includes(via)) sendOwn(response, 508, "The origin's address leads back to this cache.");
+      const { host, via: passed } = request.headers;
+      if (host === undefined && request.httpVersion !== '1.0') sendOwn(response, 400, 'The request has no Host.');
+      else if (passed?.includes(via)) sendOwn(response, 508, "The origin's address leads back to this cache.");
       else (request.url?.startsWith(CONTROL_PREFIX) ? control : clients).handle(request, response);
     } catch (error) {
       logger.error({ cause: messageOf(error) }, 'a request could not be handled');
       response.destroy();
     }
   });
+  server.on('timeout', (socket: Socket) => {
+    if (isKeptWaiting(socket)) return;
+    if (socket.writableLength > 0) logger.debug('dropped a client that had stopped reading');
+    socket.destroy();
+  });
+  server.on('checkExpectation', (_, response) => sendOwn(response, 417, 'The only expectation met is 100-continue.'));
   server.on('clientError', (error: NodeJS.ErrnoException, socket: Duplex) => {
+    const isAboutHttp = /^(?:HPE|ERR_HTTP)_/.test(error.code ?? '');
     // Once anything has been sent, a status line could land in the middle of a body.
-    if (!socket.writable || (socket as Socket).bytesWritten > 0) socket.destroy();
+    if (!isAboutHttp || !socket.writable || (socket as Socket).bytesWritten > 0) socket.destroy();
     else refuseSocket(socket, ...(UNREADABLE_REQUESTS[error.code ?? ''] ?? [400, 'bad-request']));
   });
   server.on('connect', (_, socket) => refuseSocket(socket.on('error', ignore), 405, 'not-a-forward-proxy'));

@@ -66,13 +66,15 @@ export function tunnelWebSocket({ request, socket, resource, via, timeoutMs }: T
   outgoing.on('upgrade', (agreement, originSocket, firstBytes) => {
     sendHead(agreement, ['connection', 'upgrade', 'upgrade', 'websocket']);
     originSocket.setTimeout(0).setKeepAlive(true, timeoutMs).unshift(firstBytes);
-    const closeBoth = () => {
-      socket.destroy();
-      originSocket.destroy();
-    };
-    socket.on('close', closeBoth);
-    pipeline(socket, originSocket, (error) => error && closeBoth());
-    pipeline(originSocket, socket, closeBoth);
+    joinOneWay(socket, originSocket);
+    joinOneWay(originSocket, socket);
   });
   outgoing.end();
+}
+
+/** What one side said before it went is still delivered; then the other side goes too. */
+function joinOneWay(from: Duplex, to: Duplex): void {
+  from.on('error', () => to.destroy());
+  from.on('close', () => to.end(() => to.destroy()));
+  from.pipe(to);
 }
