@@ -13,7 +13,7 @@ export interface Resource {
   readonly key: string;
 }
 
-export interface KeyRules {
+interface KeyRules {
   ignoreQuery: readonly string[];
   privateQuery: readonly string[];
 }

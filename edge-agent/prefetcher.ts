@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { messageOf } from '../common/errors.js';
 import type { ObjectReference, PrefetchOrder } from '../protocol/messages.js';
 import type { Ask } from './fetching/ask.js';
@@ -33,7 +34,7 @@ interface Job {
   retry?: NodeJS.Timeout;
 }
 
-export interface PrefetcherParts {
+interface PrefetcherParts {
   settings: Settings;
   store: ObjectStore;
   resolver: Resolver;
@@ -47,9 +48,10 @@ const rangesOf = ({ range }: ObjectReference) => range && [{ first: Math.floor(r
 export class Prefetcher {
   /** This agent's own address as a source: it does not ask itself. */
   ownUrl = '';
+  private hasWarned = false;
   private readonly jobs = new Map<string, Job>();
   private readonly queue: PrefetchQueue;
-  private readonly failedPeers = new Map<string, number>();
+  private readonly failedPeers = new LRUCache<string, true>({ max: 1000, ttl: AVOID_FAILED_PEER_MS });
 
   constructor(private readonly parts: PrefetcherParts) {
     this.queue = new PrefetchQueue(parts.settings.prefetchBytesPerSecond);
@@ -62,7 +64,12 @@ export class Prefetcher {
   }
 
   order({ kind, objects, source }: PrefetchOrder): void {
-    const { settings, streams } = this.parts;
+    const { settings, streams, store } = this.parts;
+    if (!store.takesPrefetch) {
+      if (!this.hasWarned) settings.logger.warn(`${settings.strategy} keeps no prefetched objects; orders are ignored`);
+      this.hasWarned = true;
+      return;
+    }
     const peer = source === undefined ? undefined : URL.parse(source)?.origin;
     for (const object of objects) {
       const resource = settings.origins.forUrl(object.url);
@@ -133,14 +140,13 @@ export class Prefetcher {
   /** The status that the fetch ended with, if any. */
   private async fetchFromAnywhere(job: Job): Promise<number | undefined> {
     const { source, resource } = job;
-    if (source !== undefined && Date.now() >= (this.failedPeers.get(source) ?? 0)) {
-      this.failedPeers.delete(source);
+    if (source !== undefined && !this.failedPeers.has(source)) {
       try {
         const status = await this.fetch(job, resource, source, 0);
         // The peer has asked the origin, and will again: asking it too would cross the uplink once for each edge.
         if (status === 200 || (status === 404 && job.object.realTime)) return status;
       } catch (error) {
-        if (error instanceof UpstreamError) this.failedPeers.set(source, Date.now() + AVOID_FAILED_PEER_MS);
+        if (error instanceof UpstreamError) this.failedPeers.set(source, true);
       }
     }
     if (job.withdrawn) return undefined;

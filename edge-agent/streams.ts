@@ -1,4 +1,5 @@
 import { buffer } from 'node:stream/consumers';
+import { LRUCache } from 'lru-cache';
 import type { StreamNeed } from '../protocol/messages.js';
 import type { Ask } from './fetching/ask.js';
 import { Reading } from './fetching/reading.js';
@@ -12,7 +13,7 @@ import type { Resource } from './origins.js';
 import type { Entry } from './store/entry.js';
 import type { ObjectStore } from './store/object-store.js';
 
-export interface StreamParts {
+interface StreamParts {
   settings: Settings;
   follower: StreamFollower;
   manifests: Manifests;
@@ -25,6 +26,8 @@ const MAX_MANIFEST_LOADS = 64;
 /** Joins the stream follower, which does no I/O, to the cache. */
 export class Streams {
   private readonly loading = new Map<string, Promise<void>>();
+  /** Lately loaded for an order, so that one that cannot be had is not asked for with every segment. */
+  private readonly lately = new LRUCache<string, true>({ max: 1000, ttl: 10_000 });
   /** Stored manifests that the follower could not make out, so that they are not read again at every hit. */
   private readonly unreadable = new WeakSet<Entry>();
 
@@ -74,7 +77,9 @@ export class Streams {
 
   /** Loads those of a prefetched object's manifests that were never read here. */
   prepareFor(manifests: readonly string[] = []): void {
-    void this.load(manifests.filter((url) => !this.parts.follower.hasManifest(url)));
+    const unknown = manifests.filter((url) => !this.parts.follower.hasManifest(url) && !this.lately.has(url));
+    for (const url of unknown) this.lately.set(url, true);
+    void this.load(unknown);
   }
 
   /** In order, because a playlist is understood through the one that names it. */

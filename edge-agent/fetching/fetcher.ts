@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Fields } from '../http/fields.js';
 import type { Manifests } from '../manifests.js';
 import type { Settings } from '../options.js';
@@ -10,7 +11,7 @@ import type { Upstream } from './upstream.js';
 
 /** Bodies larger than a slice that are held whole while they arrive and are read, all together. */
 const MAX_WHOLE_BYTES_IN_TRANSIT = 256 * 2 ** 20;
-const MAX_UNFIT_KEYS = 10_000;
+const MAX_UNFIT_KEY_BYTES = 2_000_000;
 const UNFIT_FOR_MS = 60_000;
 /** The uplink counts as congested when this many clients' downloads have each taken this long. */
 const CONGESTED_FLIGHTS = 8;
@@ -19,8 +20,12 @@ const CONGESTED_AFTER_MS = 2000;
 /** Starts fetches and knows which are under way. */
 export class Fetcher {
   private readonly flights = new Map<string, Set<Flight>>();
-  /** Until when each URL is fetched without sharing, oldest first. */
-  private readonly unfit = new Map<string, number>();
+  /** The URLs that are fetched without sharing for now. */
+  private readonly unfit = new LRUCache<string, true>({
+    maxSize: MAX_UNFIT_KEY_BYTES,
+    sizeCalculation: (_, key) => key.length + 100,
+    ttl: UNFIT_FOR_MS,
+  });
   private readonly context: IntakeContext;
 
   constructor(
@@ -70,7 +75,7 @@ export class Fetcher {
   }
 
   isUnfit(key: string): boolean {
-    return (this.unfit.get(key) ?? 0) > Date.now();
+    return this.unfit.has(key);
   }
 
   /** Forgets a URL, with the answers that are on their way. Says how many stored responses went. */
@@ -106,11 +111,8 @@ export class Fetcher {
   }
 
   private noteFitness(key: string, isFit: boolean): void {
-    if (!isFit && this.isUnfit(key)) return;
-    this.unfit.delete(key);
-    if (isFit) return;
-    this.unfit.set(key, Date.now() + UNFIT_FOR_MS);
-    if (this.unfit.size > MAX_UNFIT_KEYS) this.unfit.delete(this.unfit.keys().next().value ?? key);
+    if (isFit) this.unfit.delete(key);
+    else if (!this.unfit.has(key)) this.unfit.set(key, true);
   }
 }
 

@@ -27,10 +27,13 @@ export function isRedirect(status: number): boolean {
   return [301, 302, 303, 307, 308].includes(status);
 }
 
+/** Never by the request alone: a CMCD hint could then have any page kept and served to all. */
 function isSegment({ resource, segment }: Ask, { status, fields }: ResponseHead): boolean {
   const type = fields['content-type'] ?? '';
   if (isManifest(resource.url, type) || (status !== 200 && status !== 206)) return false;
-  return segment || /^(?:video|audio)\//i.test(type);
+  if (/^(?:video\/|audio\/|application\/mp4|text\/vtt)/i.test(type)) return true;
+  const isUntyped = type === '' || /^\w+\/octet-stream/i.test(type);
+  return (isUntyped || segment) && MEDIA_FILE.test(withoutQuery(resource.url));
 }
 
 function freshnessFor({ ask, sentAt }: Flight, head: ResponseHead): Freshness | undefined {

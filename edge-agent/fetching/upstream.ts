@@ -21,7 +21,7 @@ export class UpstreamError extends Error {
   }
 }
 
-export interface UpstreamRequest {
+interface UpstreamRequest {
   resource: Resource;
   method: string;
   fields: Fields;

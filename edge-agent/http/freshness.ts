@@ -16,7 +16,7 @@ export interface Freshness {
   maxResidence?: number;
 }
 
-export interface Circumstances {
+interface Circumstances {
   sentAt: number;
   receivedAt: number;
   /** A response to a request with cookies may be personal, so it gets no heuristic lifetime. */
@@ -112,7 +112,7 @@ function mayBeStaleFor(seconds: number, freshness: Freshness, now: number): bool
  * - `stale`: validate it first.
  * - `request`: it is fresh, but the request's directives want it validated.
  */
-export type Usability = 'usable' | 'refresh' | 'stale' | 'request';
+type Usability = 'usable' | 'refresh' | 'stale' | 'request';
 
 export function usability(freshness: Freshness, request: Directives, now: number): Usability {
   const left = timeToLive(freshness, now);

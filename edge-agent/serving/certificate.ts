@@ -4,7 +4,7 @@ import { createSecureContext } from 'node:tls';
 import type { Logger } from 'pino';
 import { InputError, messageOf, unreadableFile } from '../../common/errors.js';
 
-export interface CertificateFiles {
+interface CertificateFiles {
   cert: string;
   key: string;
 }

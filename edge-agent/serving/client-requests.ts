@@ -22,7 +22,7 @@ import type { Gateway } from './gateway.js';
 const WITHHELD_FROM_ORIGIN =
   /^(?:host|expect|content-length|forwarded|x-forwarded-.*|x-real-ip|x-(?:original|rewrite)-url)$/;
 
-export interface ClientParts {
+interface ClientParts {
   origins: Origins;
   store: ObjectStore;
   gateway: Gateway;

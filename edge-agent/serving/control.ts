@@ -13,7 +13,7 @@ import type { Gateway } from './gateway.js';
 
 const PURGE_PATH = `${CONTROL_PREFIX}v1/purge`;
 
-export interface ControlParts {
+interface ControlParts {
   settings: Settings;
   peerKey: PeerKey;
   gateway: Gateway;

@@ -18,7 +18,7 @@ const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'TRACE']);
 /** A stored copy can vanish under a request, and then the prefetch that it joins instead can fail. */
 const MAX_ATTEMPTS = 2;
 
-export interface GatewayParts {
+interface GatewayParts {
   resolver: Resolver;
   fetcher: Fetcher;
   upstream: Upstream;
@@ -80,8 +80,6 @@ export class Gateway {
       const handling = { forward: why, forwardStatus: head.status };
       await sendRelayed(exchange, { head, handling, cursor, close: cursor.close }, resource);
     } catch (error) {
-      // The origin may have made the change without living to say so.
-      if (!SAFE_METHODS.has(method) && !exchange.response.headersSent) this.parts.fetcher.invalidate(resource.key);
       this.fail(exchange, resource, error, why);
     }
   }

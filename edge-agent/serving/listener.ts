@@ -24,14 +24,14 @@ interface Handler {
   handle(request: IncomingMessage, response: ServerResponse): void;
 }
 
-export interface Routes {
+interface Routes {
   clients: Handler;
   control: Handler;
   /** This agent's name in Via. */
   via: string;
 }
 
-export interface Listener {
+interface Listener {
   url: string;
   close(): Promise<void>;
 }

@@ -22,7 +22,7 @@ export function refuseSocket(socket: Duplex, status: number, detail: string): vo
   socket.end(rawHead(statusLine(status), lines), () => socket.destroy());
 }
 
-export interface TunnelRequest {
+interface TunnelRequest {
   request: IncomingMessage;
   socket: Duplex;
   resource: Resource;

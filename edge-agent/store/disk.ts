@@ -1,5 +1,5 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { type FileHandle, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { type FileHandle, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
@@ -76,8 +76,12 @@ export class Disk {
     const written = await this.inTurn(name, async (path) => {
       try {
         this.format();
-        await mkdir(dirname(path), { recursive: true, mode: 0o700 });
-        await writeFile(path + UNFINISHED, parts, { mode: 0o600 });
+        const write = () => writeFile(path + UNFINISHED, parts, { mode: 0o600 });
+        await write().catch((error) => {
+          if (error.code !== 'ENOENT') throw error;
+          makeFolder(dirname(path));
+          return write();
+        });
         await rename(path + UNFINISHED, path);
       } catch (error) {
         await rm(path + UNFINISHED, { force: true }).catch(() => {});
@@ -153,7 +157,7 @@ export class Disk {
   private format(): void {
     if (this.formatted) return;
     const file = join(this.folder, FORMAT_FILE);
-    mkdirSync(this.folder, { recursive: true, mode: 0o700 });
+    makeFolder(this.folder);
     writeFileSync(file + UNFINISHED, `${JSON.stringify({ version: DISK_FORMAT_VERSION })}\n`, { flush: true });
     renameSync(file + UNFINISHED, file);
     this.formatted = true;
@@ -162,6 +166,13 @@ export class Disk {
 
 function badStore(file: string, cause: string): InputError {
   return new InputError('ROAMCACHE_BAD_STORE', cause, { file });
+}
+
+/** Not the `recursive` option, which reports a read-only file system as a missing folder. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  makeFolder(dirname(path));
+  mkdirSync(path, { mode: 0o700 });
 }
 
 function namesIn(folder: string): string[] {

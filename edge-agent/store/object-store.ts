@@ -9,8 +9,9 @@ import { Disk, fileName } from './disk.js';
 import { Entry, type Piece } from './entry.js';
 
 const MAX_VARIANTS = 16;
-/** The index is in memory, so a piece counts as at least this share of the capacity, however small it is. */
+/** The index is in memory, so a small piece counts as this part of the capacity, up to `MAX_LEAST_WEIGHT` bytes. */
 const MAX_PIECES = 200_000;
+const MAX_LEAST_WEIGHT = 256 * 1024;
 const ENTRY_OVERHEAD_BYTES = 1024;
 const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
 
@@ -45,7 +46,7 @@ export class ObjectStore {
       totals,
       onEvict: (object) => this.forget(this.pieces.get(object)),
     });
-    this.leastWeight = Math.ceil(cacheBytes / MAX_PIECES);
+    this.leastWeight = Math.min(Math.ceil(cacheBytes / MAX_PIECES), MAX_LEAST_WEIGHT);
     this.disk = data === undefined ? undefined : new Disk(data, logger);
     this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
   }
@@ -82,6 +83,11 @@ export class ObjectStore {
 
   match(key: string, request: Fields): Entry | undefined {
     return this.variants.get(key)?.find((entry) => entry.isSelectedBy(request));
+  }
+
+  /** Only a strategy that splits the store has a place for prefetched objects. */
+  get takesPrefetch(): boolean {
+    return this.policy.mobile !== undefined;
   }
 
   knows(key: string): boolean {

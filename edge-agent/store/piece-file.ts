@@ -39,7 +39,7 @@ const labelSchema = z.object({
   piece: z.object({ index: count, size: count, mobile: z.boolean(), checksums: z.array(count) }).optional(),
 });
 
-export interface Label {
+interface Label {
   record: EntryRecord;
   /** Absent in a head file, which only brings the record up to date after a validation. */
   piece?: z.infer<typeof labelSchema>['piece'];

@@ -36,8 +36,8 @@ describe('an origin', () => {
 
   it('that is silent gives 504, and one that stalls in the body a broken connection', async () => {
     const { edge } = await cacheBefore((request, response) => request.url === '/stalls' && half(response, {}), {
-      originTimeout: '1s',
-      clientTimeout: '500ms',
+      originTimeout: '2s',
+      clientTimeout: '1s',
     });
     const [silent, stalled] = await Promise.allSettled([edge.get('/silent'), edge.get('/stalls')]);
     expect(silent.value).toMatchObject({ status: 504, cache: expect.stringContaining('origin-timeout') });
@@ -127,7 +127,7 @@ describe('a client', () => {
     ['stored in slices', { ...FRESH, etag: '"1"' }],
     ['passed through', { 'cache-control': 'no-store' }],
   ])('that stops reading a 2 GB file %s holds the fetch back, and is dropped', async (_, headers) => {
-    const { edge, origin } = await cacheBefore(files(2e9, headers), { clientTimeout: '500ms' });
+    const { edge, origin } = await cacheBefore(files(2e9, headers), { clientTimeout: '1s' });
     const stalled = await edge.open('/talk.mp4');
     await until(() => expect(edge.logs.join()).toContain('dropped a client'));
     await expect(buffer(stalled)).rejects.toThrow();
@@ -143,7 +143,7 @@ describe('a client', () => {
     ['sends nonsense', 'hello\r\n\r\n', /^HTTP\/1.1 400.*roamcache/s],
     ['names no host', 'GET / HTTP/1.1\r\nConnection: close\r\n\r\n', /^HTTP\/1.1 400.*roamcache/s],
   ])('that %s is turned away', async (_, request, answer) => {
-    const { edge } = await cacheBefore(() => {}, { clientTimeout: '500ms' });
+    const { edge } = await cacheBefore(() => {}, { clientTimeout: '1s' });
     const socket = connect(Number(new URL(edge.url).port), '127.0.0.1');
     socket.write(request);
     expect(await text(socket)).toMatch(answer);

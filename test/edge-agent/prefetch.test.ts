@@ -57,6 +57,19 @@ describe('reports', () => {
     expect(JSON.stringify(edges[0].batches)).not.toContain('secret');
   });
 
+  it('says that the uplink is congested while downloads drag on', async () => {
+    const rest = gate();
+    const { edges } = await campus((_, response) => {
+      response.writeHead(200, { ...FRESH, 'content-length': 2 }).write('x');
+      rest.opened.then(() => response.end('x'));
+    });
+    const downloads = Array.from({ length: 8 }, (_, file) => edges[0].get(`/${file}`));
+    await until(() => expect(edges[0].batches.at(-1).congested).toBe(true));
+    rest.open();
+    await Promise.all(downloads);
+    await until(() => expect(edges[0].batches.at(-1).congested).toBe(false));
+  });
+
   it('serves on while the server is away, and reports when it is back', async () => {
     const { edges, server } = await campus(files(1000));
     await server.stop();
@@ -91,6 +104,22 @@ describe('prefetch orders', () => {
     await landed(edges[0], [object('/1.m4s')]);
     const { cache } = await edges[0].get('/1.m4s', { 'accept-encoding': 'gzip, br', origin: page });
     expect(cache).toContain('detail=prefetched');
+  });
+
+  it('give a page without a lifetime none, whatever hint named it', async () => {
+    const { edges, object } = await campus(reply({ 'content-type': 'text/html' }));
+    edges[0].push([object('/account')]);
+    await edges[0].holds([object('/account')]);
+    const answers = [await edges[0].get('/account', playing('other')), await edges[0].get('/account')];
+    expect(answers.map(({ text }) => text)).toEqual(['answer 2', 'answer 3']);
+  });
+
+  it('are ignored under a strategy that would not keep them', async () => {
+    const { edges, origin, object } = await campus(files(1000), 1, { strategy: 'lce' });
+    edges[0].push([object('/1.m4s')]);
+    await until(() => expect(edges[0].logs.join()).toContain('orders are ignored'));
+    await edges[0].get('/page');
+    expect(origin.requests).toHaveLength(1);
   });
 
   it('fetch only the slices of a byte range', async () => {

@@ -28,10 +28,13 @@ describe('concurrent misses', () => {
   it('each count towards admission, so that CachePop keeps what a crowd wants', async () => {
     // With this curve the chance is about 1e-11 after one miss, and 1 - 1e-11 after a hundred.
     const options = { strategy: 'cachepop:b=10:xm=3.2' };
-    const { edge } = await crowd(files(1000), 100, { options });
+    const { edge } = await crowd(reply(FRESH), 100, { options });
     await edge.get('/unpopular');
     expect((await edge.get('/file')).cache).toContain('hit');
     expect((await edge.get('/unpopular')).cache).toContain('fwd=uri-miss');
+    // A new version keeps the place that the old one earned.
+    await edge.get('/file', { 'cache-control': 'no-cache' });
+    expect((await edge.get('/file')).text).toBe('answer 4');
   });
 
   it('make one validation', async () => {
