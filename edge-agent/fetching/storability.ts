@@ -27,13 +27,13 @@ export function isRedirect(status: number): boolean {
   return [301, 302, 303, 307, 308].includes(status);
 }
 
-/** Never by the request alone: a CMCD hint could then have any page kept and served to all. */
-function isSegment({ resource, segment }: Ask, { status, fields }: ResponseHead): boolean {
+/** Not by what a client says: a CMCD hint could then have any page kept and served to all. */
+function isSegment({ resource }: Ask, { status, fields }: ResponseHead): boolean {
   const type = fields['content-type'] ?? '';
   if (isManifest(resource.url, type) || (status !== 200 && status !== 206)) return false;
   if (/^(?:video\/|audio\/|application\/mp4|text\/vtt)/i.test(type)) return true;
-  const isUntyped = type === '' || /^\w+\/octet-stream/i.test(type);
-  return (isUntyped || segment) && MEDIA_FILE.test(withoutQuery(resource.url));
+  // Static servers often give `.ts` and `.m4s` a wrong type, but hardly that of a page.
+  return !/html|json/i.test(type) && MEDIA_FILE.test(withoutQuery(resource.url));
 }
 
 function freshnessFor({ ask, sentAt }: Flight, head: ResponseHead): Freshness | undefined {

@@ -227,6 +227,15 @@ describe('media', () => {
     await until(async () => expect((await edge.get('/live.m3u8')).text).not.toContain('\n1.ts'));
   });
 
+  it.each([
+    ['text/vnd.trolltech.linguist', 'answer 1'],
+    ['text/html', 'answer 2'],
+  ])('guesses a lifetime for a segment of type %s only if that is no page', async (type, second) => {
+    const { edge } = await cacheBefore(reply({ 'content-type': type }));
+    await edge.get('/1.ts');
+    expect((await edge.get('/1.ts')).text).toBe(second);
+  });
+
   it('keeps CMCD out of the key and away from the origin', async () => {
     const { edge, origin } = await cacheBefore(reply(FRESH));
     await edge.get('/1.ts?v=1&CMCD=sid%3D%22a%22', { 'cmcd-status': 'bs' });

@@ -28,7 +28,7 @@ describe('the disk store', () => {
     const requests = [
       ['/segment', {}],
       ['/segment', { accept: 'video/mp4' }],
-      ['/talk', { range: `bytes=${9 * MiB - 5}-${9 * MiB + 5}` }],
+      ['/talk', { range: `bytes=${9 * MiB - 5}-${10 * MiB - 1}` }],
     ];
     const before = [];
     for (const request of requests) before.push(await edge.get(...request));
