@@ -4,7 +4,6 @@ export const NONE = -1;
 /** Gives each distinct name a dense id, so that per-name state can live in arrays. */
 export class Names {
   private readonly ids = new Map<string, number>();
-  private readonly released: number[] = [];
   /** Indexed by id. */
   readonly list: string[] = [];
 
@@ -15,8 +14,7 @@ export class Names {
   idOf(name: string): number {
     let id = this.ids.get(name);
     if (id === undefined) {
-      id = this.released.pop() ?? this.list.length;
-      this.list[id] = name;
+      id = this.list.push(name) - 1;
       this.ids.set(name, id);
     }
     return id;
@@ -25,12 +23,5 @@ export class Names {
   /** The id of a name already known, else NONE. */
   find(name: string): number {
     return this.ids.get(name) ?? NONE;
-  }
-
-  /** Frees an id for the next new name. */
-  release(id: number): void {
-    if (!this.ids.delete(this.list[id])) return;
-    this.list[id] = '';
-    this.released.push(id);
   }
 }

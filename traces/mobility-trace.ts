@@ -41,6 +41,11 @@ export interface MobilityTrace {
   clientNames: string[];
   /** Only those that occur in `places`. */
   accessPoints: AccessPoint[];
+  /**
+   * Places that an operator would know of, though nobody goes there: the rest of the access-point list, or the
+   * cells around the visited ones. Leaving them out would tell a predictor where clients will never go.
+   */
+  unvisited?: AccessPoint[];
   /** Rows read from the input: the rows that mark the end of a track are not among them. */
   events: number;
   skipped: SkippedRows[];

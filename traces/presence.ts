@@ -15,6 +15,8 @@ export interface PresenceListener {
   left(client: number, edge: number, time: number): void;
 }
 
+type SavedPresence = [client: number, edge: number, time: number, isPresent: boolean];
+
 /**
  * The one definition of presence and handover. A handover is a client appearing at another edge than its last,
  * at most `gap` seconds after its previous event. Times must not decrease.
@@ -54,15 +56,10 @@ export class Presence {
       this.leave(client, time);
       return;
     }
-    this.lastEdges = withRoomFor(this.lastEdges, client, NONE);
-    this.lastTimes = withRoomFor(this.lastTimes, client);
-    this.present = withRoomFor(this.present, client);
-    const from = time - this.lastTimes[client] <= this.gap ? this.lastEdges[client] : NONE;
+    const isRecent = client < this.lastTimes.length && time - this.lastTimes[client] <= this.gap;
+    const from = isRecent ? this.lastEdges[client] : NONE;
     const wasPresent = this.present[client];
-    this.lastEdges[client] = edge;
-    this.lastTimes[client] = time;
-    this.present[client] = 1;
-    this.deadlines.set(client, time + this.gap);
+    this.record(client, edge, time, true);
     if (from !== NONE && from !== edge) this.listener.handedOver(client, from, edge, time);
     else if (wasPresent) this.listener.stayed?.(client, edge, time);
     else this.listener.joined(client, edge, time);
@@ -73,9 +70,32 @@ export class Presence {
     this.leave(this.deadlines.peek(), this.nextDeadline);
   }
 
-  /** Clears an absent client, so that its id can serve another. */
+  /** Clears a client, telling nobody, so that its id can serve another. */
   forget(client: number): void {
-    if (client < this.lastEdges.length) this.lastEdges[client] = NONE;
+    if (client >= this.lastEdges.length) return;
+    this.lastEdges[client] = NONE;
+    this.present[client] = 0;
+    this.deadlines.delete(client);
+  }
+
+  save(): SavedPresence[] {
+    return [...this.lastEdges].flatMap((edge, client): SavedPresence[] =>
+      edge === NONE ? [] : [[client, edge, this.lastTimes[client], this.present[client] === 1]],
+    );
+  }
+
+  restore(saved: readonly SavedPresence[]): void {
+    for (const [client, edge, time, isPresent] of saved) this.record(client, edge, time, isPresent);
+  }
+
+  private record(client: number, edge: number, time: number, isPresent: boolean): void {
+    this.lastEdges = withRoomFor(this.lastEdges, client, NONE);
+    this.lastTimes = withRoomFor(this.lastTimes, client);
+    this.present = withRoomFor(this.present, client);
+    this.lastEdges[client] = edge;
+    this.lastTimes[client] = time;
+    this.present[client] = Number(isPresent);
+    if (isPresent) this.deadlines.set(client, time + this.gap);
   }
 
   private leave(client: number, time: number): void {

@@ -42,6 +42,7 @@ function joinAssociations(files: MobilityFiles, list: AccessPoint[] | undefined)
   return builder.build(allClients.names, accessPoints, { skipped, wallClock, format, synthetic: false });
 }
 
+/** The trace's access points under their ids, then the rest of the list. */
 function describePlaces(names: string[], list: AccessPoint[] = []): AccessPoint[] {
   const loosely = (name: string) => deviceIdentity(name).toLowerCase();
   const byName = new Map(list.map((entry) => [entry.name, entry]));
@@ -51,5 +52,7 @@ function describePlaces(names: string[], list: AccessPoint[] = []): AccessPoint[
     const examples = `the trace has ${quote(names[0])}, the list ${quote(list[0].name)}`;
     throw badOption(`the access-point list names none of the trace's access points: ${examples}`);
   }
-  return names.map((name, id) => withGroup({ ...entries[id], name }));
+  const named = new Set(entries);
+  const others = list.filter((entry) => !named.has(entry));
+  return [...names.map((name, id) => ({ ...entries[id], name })), ...others].map(withGroup);
 }

@@ -68,6 +68,10 @@ export class SitePlan {
     }
   }
 
+  get edgeNames(): string[] {
+    return [...this.members.keys()];
+  }
+
   edgeNameOf(name: string): string {
     return this.grouping?.(this.listed.get(name) ?? withGroup({ name })) ?? name;
   }
@@ -77,20 +81,20 @@ export class SitePlan {
   }
 }
 
-/** The trace with edges as its places. */
-export function groupIntoEdges(trace: MobilityTrace, grouping: EdgeGrouping | undefined): MobilityTrace {
-  if (!grouping) return trace;
+/** The trace with edges as its places, the unvisited ones after the others. */
+export function groupIntoEdges(trace: MobilityTrace, grouping?: EdgeGrouping): MobilityTrace {
+  const accessPoints = [...trace.accessPoints, ...(trace.unvisited ?? [])];
+  if (!grouping) return { ...trace, accessPoints, unvisited: [] };
   if (!trace.accessPoints.some(grouping)) {
-    throw badOption(
-      `--edges or --edge-pattern fits none of the access points, such as "${trace.accessPoints[0].name}"`,
-    );
+    throw badOption(`--edges or --edge-pattern fits none of the access points, such as "${accessPoints[0].name}"`);
   }
-  const plan = new SitePlan(trace.accessPoints, grouping);
+  const plan = new SitePlan(accessPoints, grouping);
   const names = new Names();
-  const edges = trace.accessPoints.map(({ name }) => names.idOf(plan.edgeNameOf(name)));
+  const edges = accessPoints.map(({ name }) => names.idOf(plan.edgeNameOf(name)));
   return {
     ...trace,
     places: trace.places.map((place) => (place === NONE ? NONE : edges[place])),
     accessPoints: names.list.map((name) => plan.placeOf(name)),
+    unvisited: [],
   };
 }

@@ -89,6 +89,7 @@ export class TraceBuilder {
     const [clients, clientNames] = renumber(this.clients, order, allClients);
     const [places, accessPoints] = renumber(this.places, order, allAccessPoints);
     const { positions } = this;
+    const visited = new Set(accessPoints);
     return {
       times: inOrder(this.times, order),
       clients,
@@ -96,6 +97,7 @@ export class TraceBuilder {
       ...(positions && { positions: { x: inOrder(positions.x, order), y: inOrder(positions.y, order) } }),
       clientNames,
       accessPoints,
+      unvisited: allAccessPoints.filter((place) => place.position && !visited.has(place)),
       events: this.length - this.trackEnds,
       ...facts,
     };

@@ -10,7 +10,7 @@ async function info(files: string[], flags: MobilityFlags & { json?: boolean }):
   const summary = {
     ...summariseTrace(grouped, gap),
     accessPoints: recorded.accessPoints.length,
-    edges: grouped.accessPoints.length,
+    edges: new Set(grouped.places.filter((place) => place >= 0)).size,
   };
   if (flags.json) return printJson(summary);
 

@@ -15,6 +15,13 @@ export function gridLocator(size: number): Locator {
   if (!(size > 0 && Number.isFinite(size))) throw badOption(`--grid must be a number of metres above 0, not ${size}`);
   const accessPoints: AccessPoint[] = [];
   const ids = new Map<string, number>();
+  const cellAt = (column: number, row: number) => {
+    const name = `cell_${column}_${row}`;
+    const position = { x: (column + 0.5) * size, y: (row + 0.5) * size };
+    const id = ids.get(name) ?? accessPoints.push({ name, position }) - 1;
+    ids.set(name, id);
+    return id;
+  };
   let last = { column: Number.NaN, row: Number.NaN, id: NONE };
   return {
     accessPoints,
@@ -22,12 +29,10 @@ export function gridLocator(size: number): Locator {
       const column = Math.floor(x / size);
       const row = Math.floor(y / size);
       if (column === last.column && row === last.row) return last.id;
-      const name = `cell_${column}_${row}`;
-      const position = { x: (column + 0.5) * size, y: (row + 0.5) * size };
-      const id = ids.get(name) ?? accessPoints.push({ name, position }) - 1;
-      ids.set(name, id);
-      last = { column, row, id };
-      return id;
+      last = { column, row, id: cellAt(column, row) };
+      // The cells around exist too, whether or not anyone walks into them.
+      for (let around = 0; around < 9; around++) cellAt(column - 1 + (around % 3), row - 1 + Math.floor(around / 3));
+      return last.id;
     },
   };
 }
