@@ -41,7 +41,7 @@ export function describeNeed(
     const { next } = track;
     if (!next) continue;
     const bitRate = sizes.bitRate(next.rendition) ?? track.bitRate ?? usualBitRate(track.kind);
-    const segment = refer(next, track, track.adoptedBytes ?? (bitRate * next.seconds) / 8);
+    const segment = refer(next, track, track.adoptedBytes ?? track.fileBytes ?? (bitRate * next.seconds) / 8);
     if (!segment) continue;
     segments.push(segment);
     interval ??= Math.min(Math.max(next.seconds, MIN_INTERVAL), MAX_INTERVAL);

@@ -13,6 +13,9 @@ export interface Track extends Lineage {
   next?: Segment;
   /** Set while `next` is only another edge's word: the size it gave. */
   adoptedBytes?: number;
+  /** Where only hints name the segments: the whole file asked for last, and the latest length seen of such a file. */
+  file?: string;
+  fileBytes?: number;
 }
 
 interface HeldTrack extends Track {

@@ -107,7 +107,11 @@ export class Tracker {
     else if (!continued) return undefined;
     // Tracks of unknown kind cannot be told apart within a session, so each is a stream of its own.
     const stream = kind ? `session ${cmcd?.sessionId ?? ''}` : url;
+    const file = request.range ? undefined : url;
+    const lengthOf = (name?: string) => (name === undefined ? undefined : this.sizes.file(name)?.bytes);
     return {
+      file,
+      fileBytes: lengthOf(file) ?? lengthOf(continued?.file) ?? continued?.adoptedBytes,
       stream: continued && (continued.manifests.length > 0 || !kindIn(cmcd)) ? continued.stream : stream,
       manifests: continued?.manifests ?? [],
       live: cmcd?.live ?? continued?.live ?? false,
