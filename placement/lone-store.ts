@@ -34,6 +34,7 @@ export function createLoneStore(options: LoneStoreOptions): NodeStore {
     eviction: evictions.choose(options.eviction),
     admission: strategy.admission({ view, random }),
     mobileShare: strategy.mobileShare ?? 0,
+    isElastic: strategy.isElastic,
   });
   return store;
 }

@@ -19,6 +19,8 @@ export interface NodeStoreOptions extends CacheOptions {
   admission: Admission;
   /** The mobile part's share of the capacity; 0 for a store that is not split. */
   mobileShare: number;
+  /** The mobile part takes no room until something needs it. */
+  isElastic?: boolean;
   totals: PrefetchTotals;
 }
 
@@ -58,11 +60,12 @@ export class NodeStore {
     this.capacity = amount;
     this.direct = new DirectAnswer(options.node);
     this.leastMobile = Math.round(amount * options.mobileShare);
-    this.regular = new Cache({ ...options, capacity: { amount: amount - this.leastMobile, unit } });
+    const mobileAmount = options.isElastic ? 0 : this.leastMobile;
+    this.regular = new Cache({ ...options, capacity: { amount: amount - mobileAmount, unit } });
     if (options.mobileShare > 0) {
       this.mobile = new Cache({
         ...options,
-        capacity: { amount: this.leastMobile, unit },
+        capacity: { amount: mobileAmount, unit },
         eviction: evictions.choose('lru'),
       });
     }
@@ -91,7 +94,7 @@ export class NodeStore {
   offer(answer: Answer, step: number): boolean {
     const { object, size } = answer;
     if (this.holds(object)) return true;
-    if (answer.realTime && this.mobile !== undefined) return this.mobile.insert(object, size, DEMANDED);
+    if (answer.realTime && this.mobile !== undefined) return this.insertMobile(object, size, DEMANDED);
     return this.admission.admits(answer, step) && this.regular.insert(object, size);
   }
 
@@ -105,7 +108,7 @@ export class NodeStore {
     const isReadAhead = kind === 'read-ahead';
     if (isReadAhead) this.totals.readAheadBytes += size;
     else this.totals.pushedBytes += size;
-    return this.holds(object) || (this.mobile?.insert(object, size, isReadAhead ? READ_AHEAD : PUSHED) ?? false);
+    return this.holds(object) || this.insertMobile(object, size, isReadAhead ? READ_AHEAD : PUSHED);
   }
 
   /** Drops a prefetched copy, unless a client has used it. True if it was dropped. */
@@ -126,6 +129,12 @@ export class NodeStore {
     const size = Math.max(this.leastMobile, Math.floor(Math.min(amount, this.capacity * MAX_RESERVED_SHARE)));
     this.mobile.resize(size);
     this.regular.resize(this.capacity - size);
+  }
+
+  private insertMobile(object: number, size: number, mark: number): boolean {
+    if (this.mobile === undefined) return false;
+    if (this.mobile.capacity < this.leastMobile) this.reserve(0);
+    return this.mobile.insert(object, size, mark);
   }
 
   private useMobile(mobile: Cache, slot: number, realTime: boolean): Lookup {

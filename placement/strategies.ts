@@ -1,8 +1,12 @@
 import { type Definition, Registry } from '../common/registry.js';
+import { DepartureModel } from '../predictors/departure-model.js';
+import { LEARNED_DEFAULTS } from '../predictors/learned/learned.js';
+import { MAX_PREDICTIONS } from '../predictors/predictor.js';
 import { predictors } from '../predictors/predictors.js';
 import { NeighbourPrefetch } from '../predictors/prefetch/neighbour-prefetch.js';
 import { OraclePrefetch } from '../predictors/prefetch/oracle-prefetch.js';
 import { ReactivePrefetch } from '../predictors/prefetch/reactive-prefetch.js';
+import { RoamPrefetch } from '../predictors/prefetch/roam-prefetch.js';
 import type { Admission, AdmissionContext } from './admission.js';
 import { admissionDefinitions, admissions } from './admissions.js';
 import { edgeOnly } from './routing/edge-only.js';
@@ -24,9 +28,42 @@ function splitStore({ admission, mobile }: { admission: string; mobile: number }
   return { admission: admissions.choose(admission).create, mobileShare: mobile };
 }
 
-export const DEFAULT_STRATEGY = 'ng-cachepop';
+export const DEFAULT_STRATEGY = 'roam';
 
 export const strategies = new Registry('strategy', [
+  defineStrategy({
+    name: 'roam',
+    summary: 'learns where and when clients move, and pushes what is likeliest to be needed, within a budget',
+    parameters: {
+      budget: { summary: 'the most prefetched bytes per delivered byte', default: 1, min: 0, max: 100 },
+      copies: {
+        summary: 'the most edges kept warm for one client',
+        default: 12,
+        min: 1,
+        max: MAX_PREDICTIONS,
+        integer: true,
+      },
+      link: { summary: 'the most Mbit/s pushed to one edge', default: 500, min: 0.001, max: 1e6 },
+      predictor: { summary: 'the predictor of where', default: 'learned' },
+      admission: splitStoreParameters.admission,
+      mobile: {
+        summary: "the mobile part's least share of a store that has any use for one",
+        default: 0.02,
+        min: 0.001,
+        max: 0.5,
+      },
+    },
+    create(_, values) {
+      const choice = predictors.choose(values.predictor);
+      const settings = { budget: values.budget, copies: values.copies, linkBytesPerSecond: (values.link * 1e6) / 8 };
+      return {
+        ...splitStore(values),
+        isElastic: true,
+        prefetch: (context) =>
+          new RoamPrefetch(context, choice.create(context), new DepartureModel(LEARNED_DEFAULTS), settings),
+      };
+    },
+  }),
   ...admissionDefinitions.map(admissionAlone),
   defineStrategy({
     name: 'edge',
@@ -48,7 +85,7 @@ export const strategies = new Registry('strategy', [
     credit: 'Fang, 2013',
     parameters: {
       ...splitStoreParameters,
-      k: { summary: 'neighbours kept warm', default: 3, min: 1, max: 32, integer: true },
+      k: { summary: 'neighbours kept warm', default: 3, min: 1, max: MAX_PREDICTIONS, integer: true },
       predictor: { summary: 'the predictor that names them', default: 'neighbour-graph' },
     },
     create(_, values) {

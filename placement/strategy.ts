@@ -11,6 +11,8 @@ export interface Strategy {
   prefetch?(context: PrefetchContext): Prefetcher;
   /** The mobile part's share of each store; no split by default. */
   mobileShare?: number;
+  /** The mobile part takes no room until something needs it; `mobileShare` is then its least size. */
+  isElastic?: boolean;
 }
 
 export const defineStrategy = definer<Strategy, void>();

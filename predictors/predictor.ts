@@ -48,6 +48,8 @@ export interface Predictor {
 }
 
 export interface PredictorContext {
+  /** The edges numbered below this exist from the start; those with a position are known before anyone goes there. */
+  edgeCount: number;
   /** What the operator knows of an edge. */
   placeOf(edge: number): AccessPoint;
   /** Present only where the trace has the devices' own positions. */

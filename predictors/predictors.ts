@@ -1,5 +1,14 @@
 import { Registry } from '../common/registry.js';
-import { markov } from './markov.js';
+import { heading } from './heading.js';
+import { learned } from './learned/learned.js';
+import { clientMarkov, markov, secondOrderMarkov } from './markov.js';
 import { neighbourGraph } from './neighbour-graph.js';
 
-export const predictors = new Registry('predictor', [neighbourGraph, markov]);
+export const predictors = new Registry('predictor', [
+  neighbourGraph,
+  markov,
+  secondOrderMarkov,
+  clientMarkov,
+  heading,
+  learned,
+]);

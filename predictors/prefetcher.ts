@@ -9,6 +9,8 @@ export interface Need {
   readonly size: number;
   /** Seconds until the stream moves on. */
   readonly interval: number;
+  /** Live content, which other clients may be watching too. */
+  readonly realTime: boolean;
 }
 
 /** All that a prefetcher may see. */
@@ -16,6 +18,10 @@ export interface PrefetchView {
   needOf(client: number): Need | undefined;
   /** Whether devices announce their handovers, through `Prefetcher.warned`. Real Wi-Fi does not. */
   readonly hasWarnings: boolean;
+  /** Totals over all edges, a little behind what has been ordered. */
+  traffic(): { readonly prefetchBytes: number; readonly deliveredBytes: number };
+  /** Whether transfers are queueing on an edge's link. */
+  isCongested(edge: number): boolean;
 }
 
 /** All that a prefetcher may do. Orders for what an edge already holds or awaits cost nothing. */
@@ -24,6 +30,10 @@ export interface PrefetchControl {
   push(client: number, target: number): void;
   /** Has the edge a client has just reached fetch what it needs. */
   fetchOnArrival(client: number): void;
+  /** Drops a pushed copy, unless a client has used it. */
+  withdraw(object: number, edge: number): void;
+  /** Sizes the mobile part of an edge's store, which goes by whichever unit its capacity has. */
+  reserve(edge: number, objects: number, bytes: number): void;
 }
 
 /** Trace time, for the oracle alone. */

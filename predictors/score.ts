@@ -1,6 +1,7 @@
 import { ratio } from '../common/quantities.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
+import { groupIntoEdges } from '../traces/site-plan.js';
 import { TraceCursor } from '../traces/trace-cursor.js';
 import { Prediction, type Predictor } from './predictor.js';
 import { predictors } from './predictors.js';
@@ -19,7 +20,8 @@ export interface PredictorScore {
 const BANDS = 10;
 
 /** Predicts and then learns at every handover, from a cold start. */
-export function scorePredictor(trace: MobilityTrace, name: string, gap = DEFAULT_GAP_SECONDS): PredictorScore {
+export function scorePredictor(recorded: MobilityTrace, name: string, gap = DEFAULT_GAP_SECONDS): PredictorScore {
+  const trace = groupIntoEdges(recorded);
   const choice = predictors.choose(name);
   const prediction = new Prediction(3);
   const atRank = [0, 0, 0];
@@ -43,6 +45,7 @@ export function scorePredictor(trace: MobilityTrace, name: string, gap = DEFAULT
     left() {},
   });
   const predictor: Predictor = choice.create({
+    edgeCount: trace.accessPoints.length,
     placeOf: (edge) => trace.accessPoints[edge],
     motionOf: trace.positions && ((client) => cursor.motionOf(client)),
   });

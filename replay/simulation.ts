@@ -61,7 +61,7 @@ export class Simulation {
     const share = times
       ? (this.world.clock.now - times[0]) / (times[times.length - 1] - times[0])
       : (this.feed?.made ?? 0) / (this.source?.count ?? 1);
-    return share < 1 ? share : 1;
+    return Math.min(share || 0, 1);
   }
 
   /** Plays up to so many events. False once there are no more. */

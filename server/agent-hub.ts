@@ -31,6 +31,7 @@ function serve(socket: AgentSocket, hello: Hello, { coordinator, edges, secrets,
   edge.agent = { socket, peerUrl: hello.peerUrl };
   logger.info({ edge: edge.name }, 'agent connected');
   socket.emit('welcome', { peerKey: secrets.peerKey });
+  if (edge.reservedBytes !== undefined) socket.emit('reserve', { bytes: edge.reservedBytes });
 
   socket.on('report', (message) => {
     const batch = reportBatchSchema.safeParse(message);

@@ -1,4 +1,7 @@
+import { LRUCache } from 'lru-cache';
+import { prefetchBytesOf } from '../placement/prefetch-ledger.js';
 import type { PrefetchControl, PrefetchView } from '../predictors/prefetcher.js';
+import type { ObjectReference } from '../protocol/messages.js';
 import type { Presence } from '../traces/presence.js';
 import type { Clients, LiveNeed } from './clients.js';
 import type { Edge, Edges } from './edges.js';
@@ -6,6 +9,8 @@ import type { Edge, Edges } from './edges.js';
 /** Turns a prefetcher's orders into messages to agents. */
 export class AgentOrders implements PrefetchView, PrefetchControl {
   readonly hasWarnings = false;
+  /** What each key lately pushed stands for, in case it is withdrawn. */
+  private readonly pushed = new LRUCache<number, ObjectReference[]>({ max: 50_000 });
 
   constructor(
     private readonly clients: Clients,
@@ -23,6 +28,7 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
     const need = this.needOf(client);
     const current = this.edgeOf(client);
     if (!need || current?.id === target) return;
+    this.pushed.set(need.object, need.objects);
     const order = { kind: 'push', objects: need.objects, source: current?.agent?.peerUrl } as const;
     this.edges.all[target].agent?.socket.emit('prefetch', order);
   }
@@ -30,6 +36,28 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
   fetchOnArrival(client: number): void {
     const need = this.needOf(client);
     if (need) this.edgeOf(client)?.agent?.socket.emit('prefetch', { kind: 'arrival', objects: need.objects });
+  }
+
+  withdraw(object: number, edge: number): void {
+    const objects = this.pushed.peek(object);
+    if (objects) this.edges.all[edge].agent?.socket.emit('withdraw', objects);
+  }
+
+  reserve(id: number, _objects: number, bytes: number): void {
+    const edge = this.edges.all[id];
+    edge.reservedBytes = bytes;
+    edge.agent?.socket.emit('reserve', { bytes });
+  }
+
+  traffic(): { prefetchBytes: number; deliveredBytes: number } {
+    const { witnessed } = this.edges;
+    return { prefetchBytes: prefetchBytesOf(witnessed), deliveredBytes: witnessed.deliveredBytes };
+  }
+
+  /** An edge without an agent can take nothing either. */
+  isCongested(id: number): boolean {
+    const edge = this.edges.all[id];
+    return edge.congested || !edge.agent;
   }
 
   private edgeOf(client: number): Edge | undefined {

@@ -1,8 +1,9 @@
-import { Names, NONE } from '../common/ids.js';
+import { NONE } from '../common/ids.js';
+import { RecentIds } from '../common/recent-ids.js';
 import type { Need } from '../predictors/prefetcher.js';
 import type { ObjectReference } from '../protocol/messages.js';
 
-export const MAX_CLIENTS = 200_000;
+const MAX_CLIENTS = 200_000;
 
 /** A need as agents know it; policies see its objects as one. */
 export interface LiveNeed extends Need {
@@ -27,37 +28,21 @@ export interface Client {
 
 /** The clients most recently heard of, under dense ids. */
 export class Clients {
-  private readonly names = new Names();
   private readonly byId: Client[] = [];
-  private readonly stalestFirst = new Set<Client>();
+  private readonly ids: RecentIds;
 
-  constructor(
-    private readonly forget: (client: Client) => void,
-    private readonly limit = MAX_CLIENTS,
-  ) {}
+  constructor(forget: (id: number) => void) {
+    this.ids = new RecentIds(MAX_CLIENTS, forget);
+  }
 
   at(id: number): Client {
     return this.byId[id];
   }
 
   named(pseudonym: string): Client {
-    let id = this.names.find(pseudonym);
-    if (id === NONE) {
-      if (this.names.size === this.limit) this.dropStalest();
-      id = this.names.idOf(pseudonym);
-      const never = Number.NEGATIVE_INFINITY;
-      this.byId[id] = { id, pseudonym, seenAt: never, loggedAt: never, formerEdge: NONE, movedAt: never };
-    }
-    const client = this.byId[id];
-    this.stalestFirst.delete(client);
-    this.stalestFirst.add(client);
-    return client;
-  }
-
-  private dropStalest(): void {
-    const [client] = this.stalestFirst;
-    this.forget(client);
-    this.stalestFirst.delete(client);
-    this.names.release(client.id);
+    const isKnown = this.ids.find(pseudonym) !== NONE;
+    const [id, never] = [this.ids.idOf(pseudonym), Number.NEGATIVE_INFINITY];
+    if (!isKnown) this.byId[id] = { id, pseudonym, seenAt: never, loggedAt: never, formerEdge: NONE, movedAt: never };
+    return this.byId[id];
   }
 }

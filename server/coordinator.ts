@@ -34,6 +34,7 @@ function liveNeed(owner: string, { objects, interval }: StreamNeed, now: number)
     object: objectKey(objects.map(({ url, range }) => `${url} ${range ?? ''}`).join('\n')),
     size: objects.reduce((sum, { bytes }) => sum + bytes, 0),
     interval,
+    realTime: objects[0].realTime,
     objects,
     expiresAt: now + Math.max(SILENCE_SECONDS, 3 * interval),
   };
@@ -57,6 +58,7 @@ export class Coordinator implements PresenceListener {
       strategy.prefetch?.({
         view: this.orders,
         control: this.orders,
+        edgeCount: edges.all.length,
         placeOf: (edge) => options.placeOf(edges.all[edge].name),
         foresee() {
           throw badOption('this strategy has to see the future, so it runs only in a replay');
@@ -122,7 +124,8 @@ export class Coordinator implements PresenceListener {
   }
 
   stayed(client: number, edge: number, time: number): void {
-    this.prefetcher.stayed?.(client, edge, time);
+    // Models learn from the network's events, as they do from a trace; requests come far more often.
+    if (!this.request) this.prefetcher.stayed?.(client, edge, time);
   }
 
   left(id: number, edge: number, time: number): void {
@@ -166,9 +169,8 @@ export class Coordinator implements PresenceListener {
     }
   }
 
-  private forget(client: Client): void {
-    this.presence.observe(client.id, NONE, client.seenAt);
-    this.presence.forget(client.id);
-    this.prefetcher.forget?.(client.id);
+  private forget(client: number): void {
+    this.presence.forget(client);
+    this.prefetcher.forget?.(client);
   }
 }

@@ -12,6 +12,8 @@ export interface Edge {
   /** Absent while no agent serves this edge. */
   agent?: { socket: AgentSocket; peerUrl: string };
   congested: boolean;
+  /** The size last ordered for the mobile part of its store. */
+  reservedBytes?: number;
   /** The agent's latest run, and its totals as last reported. */
   run?: string;
   reported: EdgeTotals;
@@ -21,6 +23,8 @@ export interface Edge {
 export class Edges {
   readonly all: Edge[] = [];
   readonly totals = emptyEdgeTotals();
+  /** Leaves out what agents did before this server heard of them, which is no part of its budget. */
+  readonly witnessed = emptyEdgeTotals();
   private readonly names = new Names();
 
   /** Whether these names can be taken on without passing the limit. */
@@ -36,7 +40,9 @@ export class Edges {
 
   updateTotals(edge: Edge, run: string, totals: EdgeTotals): void {
     for (const key of Object.keys(this.totals) as (keyof EdgeTotals)[]) {
-      this.totals[key] += totals[key] - (run === edge.run ? edge.reported[key] : 0);
+      const growth = totals[key] - (run === edge.run ? edge.reported[key] : 0);
+      this.totals[key] += growth;
+      if (edge.run !== undefined) this.witnessed[key] += growth;
     }
     edge.run = run;
     edge.reported = totals;

@@ -58,6 +58,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
   try {
     const log = new EventLog(database, now);
     const edges = new Edges();
+    for (const name of plan.edgeNames) edges.named(name);
     const placeOf = (edge: string) => plan.placeOf(edge);
     const coordinator = new Coordinator({ strategy, gap, log, edges, edgeNameOf, placeOf, now });
     const parts = { coordinator, edges, log, secrets: new Secrets(data, token), logger };

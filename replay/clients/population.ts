@@ -50,6 +50,7 @@ export class Population implements PresenceListener {
       strategy.prefetch?.({
         view: driver,
         control: driver,
+        edgeCount: trace.accessPoints.length,
         placeOf: (edge) => trace.accessPoints[edge],
         motionOf: trace.positions && ((client) => this.cursor.motionOf(client)),
         foresee: () => new TraceFuture(handoversOf(trace, gap), clock),

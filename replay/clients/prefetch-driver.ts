@@ -1,11 +1,13 @@
 import { NONE } from '../../common/ids.js';
-import type { PrefetchKind } from '../../placement/prefetch-ledger.js';
+import { type PrefetchKind, prefetchBytesOf } from '../../placement/prefetch-ledger.js';
 import type { Need, PrefetchControl, PrefetchView } from '../../predictors/prefetcher.js';
 import type { World } from '../world.js';
 import type { Stream } from './stream.js';
 
 /** An edge refuses further orders past this, so that an overloaded link cannot queue without end. */
 const MAX_PREFETCHES_UNDER_WAY = 256;
+
+const CONGESTED_SECONDS = 0.05;
 
 /** Orders for a live segment that the origin has yet to publish. */
 interface HeldOrders {
@@ -17,6 +19,7 @@ interface HeldOrders {
 /** Carries out a prefetcher's orders in the simulated network. */
 export class PrefetchDriver implements PrefetchView, PrefetchControl {
   private readonly held: (HeldOrders | undefined)[] = [];
+  private readonly totals = { prefetchBytes: 0, deliveredBytes: 0 };
 
   constructor(
     private readonly world: World,
@@ -27,6 +30,27 @@ export class PrefetchDriver implements PrefetchView, PrefetchControl {
   needOf(client: number): Need | undefined {
     const stream = this.streams[client];
     return stream?.object === NONE ? undefined : stream;
+  }
+
+  traffic(): { prefetchBytes: number; deliveredBytes: number } {
+    this.totals.prefetchBytes = prefetchBytesOf(this.world.network.totals);
+    this.totals.deliveredBytes = this.world.network.deliveredBytes;
+    return this.totals;
+  }
+
+  isCongested(edge: number): boolean {
+    const { network, lanes, clock } = this.world;
+    const up = network.graph.toOrigin.lane[edge];
+    return Math.max(lanes.backlog(up, clock.now), lanes.backlog(up ^ 1, clock.now)) > CONGESTED_SECONDS;
+  }
+
+  withdraw(object: number, edge: number): void {
+    this.world.network.stores[edge].withdraw(object);
+  }
+
+  reserve(edge: number, objects: number, bytes: number): void {
+    const { network } = this.world;
+    network.stores[edge].reserve(network.unit === 'objects' ? objects : bytes);
   }
 
   push(client: number, target: number): void {

@@ -33,6 +33,8 @@ export class Network implements NetworkView {
   readonly graph: Graph;
   readonly stores: NodeStore[];
   readonly totals = emptyPrefetchTotals();
+  /** Warm-up included, as in `totals`. */
+  deliveredBytes = 0;
   readonly cacheCount: number;
   readonly unit: Capacity['unit'];
   /** Indexed by id. */
@@ -55,6 +57,7 @@ export class Network implements NetworkView {
       admission: strategy.admission({ view: this, random: randomFor(seed, 'admission') }),
       random: randomFor(seed, 'eviction'),
       mobileShare: strategy.mobileShare ?? 0,
+      isElastic: strategy.isElastic,
       totals: this.totals,
       foresee: () => foresee(this.routing),
     };
@@ -121,6 +124,7 @@ export class Network implements NetworkView {
     if (transfer.kind !== 'demand') {
       this.stores[transfer.nodes[0]].storePrefetched(transfer.object, transfer.size, transfer.kind);
     } else if (transfer.recipient === undefined || transfer.recipient.receive(transfer, time)) {
+      this.deliveredBytes += transfer.size;
       this.observer.delivered(transfer, time);
     }
     this.idle[this.idleCount++] = transfer;

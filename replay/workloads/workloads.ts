@@ -1,7 +1,8 @@
 import { Registry } from '../../common/registry.js';
+import { campusWorkload } from './campus.js';
 import { realTime } from './real-time.js';
 import { recorded } from './recorded.js';
 import { roaming } from './roaming.js';
 import { zipf } from './zipf.js';
 
-export const workloads = new Registry('workload', [roaming, zipf, realTime, recorded]);
+export const workloads = new Registry('workload', [roaming, campusWorkload, zipf, realTime, recorded]);
