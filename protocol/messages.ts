@@ -56,6 +56,11 @@ const edgeTotals = z.object({
 
 export const reportBatchSchema = z.object({
   requests: z.array(requestReport).max(MAX_REPORTS_PER_BATCH),
+  /** Needs that changed without a request: once the manifests of a client that has arrived were read, say. */
+  needs: z
+    .array(z.object({ client: nameSchema, next: need }))
+    .max(MAX_REPORTS_PER_BATCH)
+    .optional(),
   totals: edgeTotals,
   /** Whether clients' own requests are queueing for the uplink, so that prefetch should keep off it. */
   congested: z.boolean(),

@@ -43,6 +43,8 @@ function serve(socket: AgentSocket, hello: Hello, { coordinator, edges, secrets,
     edge.congested = batch.data.congested;
     try {
       for (const report of batch.data.requests) coordinator.requested(edge, secrets.pseudonymOf(report.client), report);
+      for (const { client, next } of batch.data.needs ?? [])
+        coordinator.needChanged(edge, secrets.pseudonymOf(client), client, next);
     } catch (error) {
       logger.error({ edge: edge.name, err: error }, 'report could not be stored');
     }

@@ -108,6 +108,15 @@ export class Coordinator implements PresenceListener {
     if (report.next && current !== NONE) this.prefetcher.advanced?.(client.id, current, time);
   }
 
+  /** An edge knows better than before what one of its clients needs. */
+  needChanged(edge: Edge, pseudonym: string, owner: string, next: StreamNeed): void {
+    const client = this.clients.named(pseudonym);
+    if (this.presence.edgeOf(client.id) !== edge.id) return;
+    const time = Math.max(this.options.now(), client.seenAt);
+    client.need = liveNeed(owner, next, time);
+    this.prefetcher.advanced?.(client.id, edge.id, time);
+  }
+
   /** Ends the presence of clients whose gap has run out. */
   sweep(): void {
     while (this.presence.nextDeadline < this.options.now()) this.presence.expireNext();

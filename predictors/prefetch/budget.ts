@@ -6,9 +6,9 @@ const GRADES = 64 * GRADES_PER_DOUBLING;
 /** The threshold reflects what was on offer over about this long. */
 const HALF_LIFE_SECONDS = 6 * 3600;
 /** The share of the allowance kept in hand, so that a rush of good chances need not be turned away. */
-const RESERVE = 0.02;
+const RESERVE = 0.04;
 /** Unspent allowance lapses beyond this many reserves, so a quiet night cannot pay for a flood. */
-const MAX_RESERVES = 8;
+const MAX_RESERVES = 4;
 const OFFERS_PER_REVIEW = 64;
 
 /**
@@ -73,7 +73,8 @@ export class Budget {
     const allowance = overhead * this.recentlyDelivered;
     this.lapsed += Math.max(0, this.balance() - MAX_RESERVES * RESERVE * allowance);
     const reserves = Math.max(0, this.balance()) / (RESERVE * allowance) || 0;
-    let left = allowance * reserves * reserves;
+    // Below the reserve the bar rises gently; above it, the bar soon falls far enough to use the rest.
+    let left = allowance * (reserves < 1 ? reserves : reserves ** 8);
     this.threshold = GRADES;
     for (let grade = GRADES - 1; grade >= 0; grade--) {
       if (left > 0) this.threshold = grade;

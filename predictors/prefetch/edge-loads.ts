@@ -21,6 +21,7 @@ interface Load {
 /** What streams and pushes ask of each edge: limits its link, and sizes the mobile part of its store. */
 export class EdgeLoads {
   private readonly loads: (Load | undefined)[] = [];
+  private readonly reserving = new Map<number, Load>();
   private sweptAt = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -53,9 +54,9 @@ export class EdgeLoads {
   sweep(time: number): void {
     if (time - this.sweptAt < SWEEP_SECONDS) return;
     this.sweptAt = time;
-    for (const [edge, load] of this.loads.entries()) {
-      if (!load || load.reservedBytes === 0) continue;
+    for (const [edge, load] of this.reserving) {
       this.age(load, time);
+      if (load.objects < 0.25) load.objects = load.bytes = 0;
       if (8 * load.bytes < load.reservedBytes) this.reserve(edge, load);
     }
   }
@@ -71,6 +72,8 @@ export class EdgeLoads {
   /** Twice the present need, so that orders to resize are rare. */
   private reserve(edge: number, load: Load): void {
     load.reservedBytes = Math.floor(2 * load.bytes);
+    if (load.reservedBytes > 0) this.reserving.set(edge, load);
+    else this.reserving.delete(edge);
     this.control.reserve(edge, Math.round(2 * load.objects), load.reservedBytes);
   }
 }
