@@ -11,9 +11,9 @@ export function playerSettings({ segmentSeconds }: WorkloadContext, bitrate: num
   return { segmentSeconds, buffer, segmentBytes: Math.ceil((bitrate * 1e6 * segmentSeconds) / 8) };
 }
 
-/** Logs round to the second. Without a phase of its own, every player would ask at the very same instants. */
+/** Logs have coarse times. Without a phase of its own, every player would ask at the very same instants. */
 export function phaseOf({ seed, segmentSeconds }: WorkloadContext, client: number): number {
-  return randomFor(seed, `phase ${client}`)() * Math.min(1, segmentSeconds);
+  return randomFor(seed, `phase ${client}`)() * segmentSeconds;
 }
 
 class PrivateVideo implements Programme {
