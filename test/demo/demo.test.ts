@@ -1,0 +1,46 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { startDemo } from '../../demo/demo.js';
+import { loadMobility } from '../../traces/load-mobility.js';
+import { cliJson, startCli } from '../support/cli.js';
+import { dataPath, describeWith } from '../support/needs.js';
+
+const patiently = { timeout: 100_000, interval: 100 };
+
+test('the demo labels its campus synthetic, reports as it goes, and stops cleanly on Ctrl-C', async () => {
+  const { child, output, finished } = startCli(['demo', '--port', 0]);
+  await expect.poll(() => output.stdout, patiently).toMatch(/seamless +[\d.]+% +overhead \d/);
+  child.kill('SIGINT');
+  const { code, stdout, stderr } = await finished;
+  expect([code, stderr]).toEqual([0, '']);
+  expect(stdout).toMatch(/through 16 agents, using roam.*In all, on synthetic mobility/s);
+});
+
+test('the demo stops after --duration', async () => {
+  const figures = await cliJson(['demo', '--port', 0, '--duration', 1, '--agents', 9]);
+  expect(figures).toMatchObject({ synthetic: true, agents: 9, failures: 0 });
+  expect(figures.traceSeconds).toBeGreaterThanOrEqual(19);
+});
+
+describeWith({ data: ['kth'] }, 'the demo, driven by a KTH day through real sockets', () => {
+  async function play(strategy) {
+    const trace = await loadMobility([dataPath('kth/2014_01_02.csv')]);
+    const demo = await startDemo({ trace, strategy, port: 0, agents: 9, clients: 12, speed: 150, segmentSeconds: 40 });
+    onTestFinished(() => demo.close());
+    await expect.poll(() => demo.figures().streamingHandovers, patiently).toBeGreaterThanOrEqual(40);
+    const figures = await demo.close();
+    expect(figures).toMatchObject({ agents: 9, failures: 0 });
+    return figures;
+  }
+
+  test.each(['ng-cachepop', 'roam'])('%s makes handovers seamless, and the clients see the hits', async (strategy) => {
+    const figures = await play(strategy);
+    expect(figures.seamlessRatio).toBeGreaterThan(0.25);
+    expect(figures.firstRequestHitRatio).toBeGreaterThan(0.25);
+    expect(figures.overhead).toBeGreaterThan(0);
+    expect(figures.originBytes).toBeLessThan(1.3 * figures.deliveredBytes);
+  });
+
+  test('with prefetch off, none is', async () => {
+    expect(await play('cachepop')).toMatchObject({ seamless: 0, prefetchBytes: 0, firstRequestHitRatio: 0 });
+  });
+});
