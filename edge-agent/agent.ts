@@ -49,7 +49,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
       peerKey.secret = key;
     },
     arrived({ client, need }) {
-      streams.adopt(client, need);
+      void streams.adopt(client, need).then(() => link?.correctNeed(client, streams.needOf(client)));
       return need.objects.every((object) => prefetcher.holds(object));
     },
     prefetch: (order) => prefetcher.order(order),
@@ -63,6 +63,9 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     clients: new ClientRequests({ origins, store, gateway, streams, totals, link }),
     control: new Control({ settings, peerKey, gateway, fetcher, store }),
     via: upstream.via,
+  }).catch(async (error) => {
+    await store.close();
+    throw error;
   });
   prefetcher.ownUrl = new URL(settings.advertise ?? listener.url).origin;
   link?.connect(prefetcher.ownUrl);
@@ -72,7 +75,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     prefetcher.close();
     await listener.close();
     await upstream.close();
-    await store.settled();
+    await store.close();
   }
   let closing: Promise<void> | undefined;
   return {

@@ -17,8 +17,10 @@ import { type Entry, SLICE_BYTES } from './store/entry.js';
 import type { ObjectStore } from './store/object-store.js';
 import type { Streams } from './streams.js';
 
-/** The waits between tries for a live segment that does not exist yet: together, about a long segment. */
-const RETRY_DELAYS_MS = [250, 500, 750, 1000, 1000, 1250, 1500];
+/** The waits between tries for a live segment that does not exist yet; the last is repeated. */
+const RETRY_DELAYS_MS = [250, 250, 500, 500, 1000];
+/** It is tried for twice its own length where a manifest tells that, within these bounds. */
+const PATIENCE_SECONDS = { least: 6, most: 60 };
 const MAX_REDIRECTS = 3;
 const AVOID_FAILED_PEER_MS = 5000;
 const MAX_JOBS = 1024;
@@ -30,6 +32,7 @@ interface Job {
   kind: PrefetchOrder['kind'];
   source: string | undefined;
   tries: number;
+  waitedMs: number;
   withdrawn: boolean;
   retry?: NodeJS.Timeout;
 }
@@ -80,10 +83,13 @@ export class Prefetcher {
       streams.prepareFor(object.manifests);
       const name = nameOf(resource, object);
       const known = this.jobs.get(name);
-      if (known) known.withdrawn = false;
+      if (known) {
+        known.withdrawn = false;
+        known.waitedMs = 0;
+      }
       if (known || this.holds(object) || this.jobs.size >= MAX_JOBS) continue;
       const source = peer === this.ownUrl ? undefined : peer;
-      const job: Job = { name, resource, object, kind, source, tries: 0, withdrawn: false };
+      const job: Job = { name, resource, object, kind, source, tries: 0, waitedMs: 0, withdrawn: false };
       this.jobs.set(name, job);
       this.enqueue(job);
     }
@@ -128,9 +134,14 @@ export class Prefetcher {
   }
 
   private async run(job: Job): Promise<void> {
-    const status = job.withdrawn ? undefined : await this.fetchFromAnywhere(job);
-    if (status === 404 && job.object.realTime && !job.withdrawn && job.tries < RETRY_DELAYS_MS.length) {
-      job.retry = setTimeout(() => this.enqueue(job), RETRY_DELAYS_MS[job.tries++]);
+    const awaited = job.withdrawn ? undefined : await this.parts.streams.awaitedSeconds(job.object);
+    const status = job.withdrawn || awaited !== undefined ? undefined : await this.fetchFromAnywhere(job);
+    const isEarly = awaited !== undefined || (status === 404 && job.object.realTime);
+    const patience = Math.min(Math.max(2 * (awaited ?? 0), PATIENCE_SECONDS.least), PATIENCE_SECONDS.most);
+    if (isEarly && !job.withdrawn && job.waitedMs < 1000 * patience) {
+      const delay = RETRY_DELAYS_MS[Math.min(job.tries++, RETRY_DELAYS_MS.length - 1)];
+      job.waitedMs += delay;
+      job.retry = setTimeout(() => this.enqueue(job), delay);
       return;
     }
     this.jobs.delete(job.name);

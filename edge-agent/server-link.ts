@@ -8,8 +8,6 @@ import {
   arrivalSchema,
   type EdgeTotals,
   type Hello,
-  MAX_MESSAGE_BYTES,
-  MAX_REPORTS_PER_BATCH,
   type ObjectReference,
   objectListSchema,
   PROTOCOL_VERSION,
@@ -18,13 +16,12 @@ import {
   type RequestReport,
   reserveOrderSchema,
   type ServerEvents,
+  type StreamNeed,
   welcomeSchema,
 } from '../protocol/messages.js';
 import type { Settings } from './options.js';
+import { ReportBuffer } from './report-buffer.js';
 
-const MAX_BUFFERED_REPORTS = 5000;
-/** A report carries no time, so an old one would be taken for where its client is now. */
-const MAX_REPORT_AGE_MS = 10_000;
 const TOTALS_EVERY_MS = 200;
 const RETRY_REFUSAL_MS = 5000;
 /** Batches that the socket has not yet written; beyond this, reports wait here, where they are bounded. */
@@ -46,7 +43,7 @@ export class ServerLink {
   readonly connected: Promise<void>;
   private onWelcome = () => {};
   private socket: Socket<ServerEvents, AgentEvents> | undefined;
-  private reports: { report: RequestReport; time: number }[] = [];
+  private readonly buffer = new ReportBuffer(Date.now);
   /** The last batch without its requests, to tell whether there is news. */
   private lastSent = '';
   private isWelcome = false;
@@ -102,9 +99,15 @@ export class ServerLink {
   }
 
   report(report: RequestReport): void {
-    if (this.reports.length >= MAX_BUFFERED_REPORTS) this.reports.splice(0, MAX_REPORTS_PER_BATCH);
-    this.reports.push({ report, time: Date.now() });
-    if (this.isWelcome) this.soon ??= setImmediate(() => this.flush());
+    this.buffer.addRequest(report);
+    this.flushSoon();
+  }
+
+  /** Tells of a need that has changed without a request. One that has ended is left to expire at the server. */
+  correctNeed(client: string, next: StreamNeed | null | undefined): void {
+    if (!next) return;
+    this.buffer.addNeed(client, next);
+    this.flushSoon();
   }
 
   close(): void {
@@ -115,6 +118,10 @@ export class ServerLink {
     clearTimeout(this.retry);
   }
 
+  private flushSoon(): void {
+    if (this.isWelcome) this.soon ??= setImmediate(() => this.flush());
+  }
+
   private flush(): void {
     clearImmediate(this.soon);
     this.soon = undefined;
@@ -122,28 +129,12 @@ export class ServerLink {
     if (!socket || !this.isWelcome) return;
     const state = { totals: { ...this.totals }, congested: this.edge.isCongested() };
     const stateText = JSON.stringify(state);
-    const oldest = Date.now() - MAX_REPORT_AGE_MS;
-    this.reports = this.reports.filter(({ time }) => time >= oldest);
-    while (this.reports.length > 0 || stateText !== this.lastSent) {
+    this.buffer.dropOld();
+    while (!this.buffer.isEmpty || stateText !== this.lastSent) {
       if (socket.io.engine.writeBuffer.length >= MAX_UNWRITTEN_BATCHES) return;
-      socket.emit('report', { requests: this.takeBatch(), ...state });
+      socket.emit('report', { ...this.buffer.takeBatch(), ...state });
       this.lastSent = stateText;
     }
-  }
-
-  /** As many reports as the server takes in one message, by count and by size. */
-  private takeBatch(): RequestReport[] {
-    const batch: RequestReport[] = [];
-    let bytes = 0;
-    for (const { report } of this.reports) {
-      for (const { url, manifests = [] } of report.next?.objects ?? []) {
-        bytes += manifests.reduce((sum, manifest) => sum + manifest.length, url.length);
-      }
-      batch.push(report);
-      if (batch.length === MAX_REPORTS_PER_BATCH || bytes > MAX_MESSAGE_BYTES / 4) break;
-    }
-    this.reports.splice(0, batch.length);
-    return batch;
   }
 
   private obey<Message, Result>(schema: z.ZodType<Message>, message: unknown, act: (message: Message) => Result) {

@@ -1,10 +1,10 @@
 import { buffer } from 'node:stream/consumers';
 import { LRUCache } from 'lru-cache';
-import type { StreamNeed } from '../protocol/messages.js';
+import type { ObjectReference, StreamNeed } from '../protocol/messages.js';
 import type { Ask } from './fetching/ask.js';
 import { Reading } from './fetching/reading.js';
 import type { Resolver } from './fetching/resolver.js';
-import { NO_DIRECTIVES } from './http/cache-control.js';
+import { type Directives, NO_DIRECTIVES, parseDirectives } from './http/cache-control.js';
 import type { Manifests } from './manifests.js';
 import type { Cmcd } from './media/cmcd.js';
 import { MAX_MANIFEST_BYTES, type MediaRequest, type StreamFollower } from './media/stream-follower.js';
@@ -22,6 +22,7 @@ interface StreamParts {
 }
 
 const MAX_MANIFEST_LOADS = 64;
+const REVALIDATE = parseDirectives('no-cache');
 
 /** Joins the stream follower, which does no I/O, to the cache. */
 export class Streams {
@@ -35,14 +36,12 @@ export class Streams {
 
   /** What the client needs next, without anything that would carry its credentials off this edge. */
   follow(request: MediaRequest): StreamNeed | null | undefined {
-    const { follower, settings } = this.parts;
-    const next = follower.follow(request);
-    const isPrivate = (url: string) => settings.origins.isPrivate(url);
-    if (!next?.objects.some(({ url, manifests }) => isPrivate(url) || manifests?.some(isPrivate))) return next;
-    const objects = next.objects
-      .filter(({ url }) => !isPrivate(url))
-      .map((object) => (object.manifests?.some(isPrivate) ? { ...object, manifests: undefined } : object));
-    return objects.length > 0 ? { ...next, objects } : null;
+    return this.withoutCredentials(this.parts.follower.follow(request));
+  }
+
+  /** The same as it stands, without a request. */
+  needOf(client: string): StreamNeed | null | undefined {
+    return this.withoutCredentials(this.parts.follower.needOf(client));
   }
 
   isRealTime({ url }: Resource, cmcd: Cmcd | undefined): boolean {
@@ -70,9 +69,9 @@ export class Streams {
     return this.wantsToRead(resource, entry) ? this.readStored(resource, entry) : undefined;
   }
 
-  /** Takes over a client that another edge was following. */
-  adopt(client: string, need: StreamNeed): void {
-    void this.load(this.parts.follower.adopt(client, need));
+  /** Takes over a client that another edge was following. Resolves once its manifests have been read, or have failed. */
+  adopt(client: string, need: StreamNeed): Promise<void> {
+    return this.load(this.parts.follower.adopt(client, need));
   }
 
   /** Loads those of a prefetched object's manifests that were never read here. */
@@ -82,15 +81,39 @@ export class Streams {
     void this.load(unknown);
   }
 
+  /**
+   * The length in seconds of a live segment that its manifest, asked for afresh, does not list yet; else undefined.
+   * Some packagers write a segment under its final name, so until it is listed a 200 may bring only a part of it.
+   */
+  async awaitedSeconds({ url, range, realTime, manifests = [] }: ObjectReference): Promise<number | undefined> {
+    const { follower } = this.parts;
+    if (!realTime || manifests.length === 0) return undefined;
+    const known = follower.segmentAt({ url, range });
+    if (known && !known.inferred) return undefined;
+    await this.load(manifests.slice(0, -1).filter((outer) => !follower.hasManifest(outer)));
+    await this.load(manifests.slice(-1), REVALIDATE);
+    const segment = follower.segmentAt({ url, range });
+    return segment?.inferred ? segment.seconds : undefined;
+  }
+
+  private withoutCredentials(next: StreamNeed | null | undefined): StreamNeed | null | undefined {
+    const isPrivate = (url: string) => this.parts.settings.origins.isPrivate(url);
+    if (!next?.objects.some(({ url, manifests }) => isPrivate(url) || manifests?.some(isPrivate))) return next;
+    const objects = next.objects
+      .filter(({ url }) => !isPrivate(url))
+      .map((object) => (object.manifests?.some(isPrivate) ? { ...object, manifests: undefined } : object));
+    return objects.length > 0 ? { ...next, objects } : null;
+  }
+
   /** In order, because a playlist is understood through the one that names it. */
-  private async load(urls: readonly string[]): Promise<void> {
+  private async load(urls: readonly string[], directives = NO_DIRECTIVES): Promise<void> {
     for (const url of urls) {
       const resource = this.parts.settings.origins.forUrl(url);
       if (!resource || (!this.loading.has(url) && this.loading.size >= MAX_MANIFEST_LOADS)) continue;
       // A failure is logged where it happens, and costs only the following of one stream.
       const loaded =
         this.loading.get(url) ??
-        this.loadOne(resource)
+        this.loadOne(resource, directives)
           .catch(() => {})
           .finally(() => this.loading.delete(url));
       this.loading.set(url, loaded);
@@ -98,10 +121,10 @@ export class Streams {
     }
   }
 
-  private async loadOne(resource: Resource): Promise<void> {
+  private async loadOne(resource: Resource, directives: Directives): Promise<void> {
     const { resolver, settings } = this.parts;
     const fields = settings.prefetchFields;
-    const ask: Ask = { resource, fields, directives: NO_DIRECTIVES, by: 'agent', realTime: false, segment: false };
+    const ask: Ask = { resource, fields, directives, by: 'agent', realTime: false, segment: false };
     const answer = await resolver.resolve(ask);
     try {
       if (!(answer instanceof Reading)) await buffer(answer.cursor.read(0, MAX_MANIFEST_BYTES));

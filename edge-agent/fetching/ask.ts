@@ -1,7 +1,7 @@
 import type { PrefetchKind } from '../../placement/prefetch-ledger.js';
 import type { Directives } from '../http/cache-control.js';
 import type { Fields, ResponseHead } from '../http/fields.js';
-import type { RangeSpec } from '../http/ranges.js';
+import type { RangeSpec, Span } from '../http/ranges.js';
 import type { Resource } from '../origins.js';
 
 /** A wish for one resource: a client's, a peer's, or the agent's own. */
@@ -21,4 +21,6 @@ export interface Ask {
   /** Known to be a stream's segment. */
   segment: boolean;
   onInterim?(head: ResponseHead): void;
+  /** Told as the reader of a large file comes to each of its slices. */
+  onSlice?(span: Span): void;
 }

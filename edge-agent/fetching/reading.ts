@@ -66,6 +66,7 @@ export class Reading {
     for (let index = entry.indexAt(first); index <= lastIndex; index++) {
       const [start, end] = entry.spanOf(index);
       const seat = this.seatFor(index);
+      if (entry.record.sliced) this.ask.onSlice?.([start, end]);
       // Fetching one slice ahead hides the round trip between slices.
       if (index < lastIndex) this.seatFor(index + 1);
       if (seat?.flight.plan.completing && (await this.hasNoRanges(seat.flight))) {

@@ -6,6 +6,7 @@ import { hintedResource } from './hints.js';
 import { type ManifestFacts, ManifestLibrary, withoutDirectives } from './manifest-library.js';
 import { describeNeed } from './needs.js';
 import { Playback, type Track } from './playback.js';
+import type { Resource, Segment } from './rendition.js';
 import { Sizes } from './sizes.js';
 import { Tracker } from './tracker.js';
 import { resolveOnOrigin, type ToOriginUrl, withoutQuery } from './urls.js';
@@ -71,6 +72,11 @@ export class StreamFollower {
   /** False for a manifest never read here, or since dropped to save memory. */
   hasManifest(url: string): boolean {
     return this.library.has(url);
+  }
+
+  /** The media segment as the manifests read here name it; `inferred` where none of them lists it yet. */
+  segmentAt(resource: Resource): Segment | undefined {
+    return this.library.match(resource)?.segment;
   }
 
   /** By the overrides, else by the manifest that names the URL; what nothing names is on-demand. */

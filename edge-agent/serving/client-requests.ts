@@ -4,7 +4,7 @@ import type { Ask } from '../fetching/ask.js';
 import { type Directives, parseDirectives } from '../http/cache-control.js';
 import { endToEndFields, type Fields } from '../http/fields.js';
 import { usability } from '../http/freshness.js';
-import { parseRange } from '../http/ranges.js';
+import { parseRange, type RangeSpec } from '../http/ranges.js';
 import { CMCD_HEADERS, readCmcd } from '../media/cmcd.js';
 import type { Origins } from '../origins.js';
 import type { ServerLink } from '../server-link.js';
@@ -63,13 +63,25 @@ export class ClientRequests {
     totals.requests++;
     if (held) totals.hits++;
     let segment = false;
+    let onSlice: Ask['onSlice'];
     if (link) {
       const client = cmcd?.sessionId ?? addressOf(request);
       if (entry) streams.noteSize(resource, entry);
       const next =
         method === 'GET' ? streams.follow({ client, url: resource.url, range: headers.range, cmcd }) : undefined;
       segment = next !== undefined;
-      link.report({ client, held, next });
+      const start = openStartOf(ranges);
+      // A player that asks for the rest of a file waits only for the slice it starts in.
+      const holdsStart = start !== undefined && isServable && entry?.pieces.has(entry.indexAt(start)) === true;
+      link.report({ client, held: held || holdsStart, next });
+      // It makes no further request, so how far it has come shows only in what it is sent.
+      if (start !== undefined) {
+        onSlice = ([first, last]) =>
+          link.correctNeed(
+            client,
+            streams.follow({ client, url: resource.url, range: `bytes=${first}-${last}`, cmcd }),
+          );
+      }
     }
 
     const isPlain = method === 'GET' && verdict === 'usable' && !ranges && !isConditional(headers);
@@ -91,6 +103,7 @@ export class ClientRequests {
       by: 'client',
       realTime: streams.isRealTime(resource, cmcd),
       segment,
+      onSlice,
       onInterim: (head) => exchange.sendInterim(head),
     };
     void gateway.serve(exchange, ask);
@@ -120,6 +133,12 @@ function whyBypass(method: string | undefined, headers: Fields, directives: Dire
     headers['transfer-encoding'] !== undefined ||
     Number(headers['content-length'] ?? 0) > 0;
   return isForOriginAlone || directives.has('no-store') ? 'bypass' : undefined;
+}
+
+/** Where a request for the rest of a file begins; undefined for any other. */
+function openStartOf(ranges: RangeSpec[] | undefined): number | undefined {
+  const range = ranges?.length === 1 ? ranges[0] : undefined;
+  return range && 'first' in range && !Number.isFinite(range.last) ? range.first : undefined;
 }
 
 function isConditional(headers: Fields): boolean {

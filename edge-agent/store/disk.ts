@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { InputError, systemCause } from '../../common/errors.js';
+import { lockFolder } from './folder-lock.js';
 import { DISK_FORMAT_VERSION, type FoundFile, readLabel } from './piece-file.js';
 
 const FORMAT_FILE = 'format.json';
@@ -31,6 +32,7 @@ export class Disk {
   private restUntil = 0;
   private failing = false;
   private formatted: boolean;
+  private readonly unlock: () => void;
 
   constructor(
     data: string,
@@ -44,6 +46,7 @@ export class Disk {
       if (!UNWRITABLE.has((error as NodeJS.ErrnoException).code ?? '')) throw badStore(this.folder, systemCause(error));
       this.noteFailure(error);
     }
+    this.unlock = lockFolder(data);
   }
 
   /** Lists what an earlier run left, and removes its unfinished and damaged files. */
@@ -105,6 +108,11 @@ export class Disk {
   /** Waits for the writes and removals begun so far. */
   async settled(): Promise<void> {
     await Promise.all(this.busy.values());
+  }
+
+  async close(): Promise<void> {
+    await this.settled();
+    this.unlock();
   }
 
   private inTurn(name: string, operation: (path: string) => Promise<void>): Promise<boolean> {

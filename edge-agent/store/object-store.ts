@@ -13,6 +13,8 @@ const MAX_VARIANTS = 16;
 const MAX_PIECES = 200_000;
 const MAX_LEAST_WEIGHT = 256 * 1024;
 const ENTRY_OVERHEAD_BYTES = 1024;
+/** An elastic mobile part holds at least this many of its largest piece: one being read, and those on either side. */
+const LEAST_MOBILE_PIECES = 3;
 const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
 
 /** Who wanted a piece that has just arrived. */
@@ -33,6 +35,8 @@ export class ObjectStore {
   private readonly variants = new Map<string, Entry[]>();
   private readonly pieces = new Map<number, Piece>();
   private readonly leastWeight: number;
+  private readonly isElastic: boolean;
+  private leastMobileBytes = 0;
 
   constructor(
     { strategy, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
@@ -46,6 +50,7 @@ export class ObjectStore {
       totals,
       onEvict: (object) => this.forget(this.pieces.get(object)),
     });
+    this.isElastic = this.policy.mobile?.capacity === 0;
     this.leastWeight = Math.min(Math.ceil(cacheBytes / MAX_PIECES), MAX_LEAST_WEIGHT);
     this.disk = data === undefined ? undefined : new Disk(data, logger);
     this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
@@ -128,6 +133,7 @@ export class ObjectStore {
     // Two names with one number: the policies can know only one of them.
     this.drop(this.pieces.get(object));
     let held = false;
+    if (realTime || prefetch) this.makeMobileRoomFor(weight);
     if (demanded) {
       for (let client = 0; client < clients; client++) policy.lookup(object, realTime);
       const keepsPlace = entry.inheritsPlace && !realTime;
@@ -155,7 +161,7 @@ export class ObjectStore {
   }
 
   reserve(bytes: number): void {
-    this.policy.reserve(bytes);
+    this.policy.reserve(Math.max(bytes, this.leastMobileBytes));
   }
 
   drop(piece: Piece | undefined): void {
@@ -184,6 +190,18 @@ export class ObjectStore {
   /** Waits until the disk has caught up. */
   async settled(): Promise<void> {
     await this.disk?.settled();
+  }
+
+  /** Finishes the writes, and leaves the folder to the next agent. */
+  async close(): Promise<void> {
+    await this.disk?.close();
+  }
+
+  /** The server reserves by estimates, and not at all while it is away; a piece's real size is known only here. */
+  private makeMobileRoomFor(weight: number): void {
+    if (!this.isElastic || LEAST_MOBILE_PIECES * weight <= this.leastMobileBytes) return;
+    this.leastMobileBytes = LEAST_MOBILE_PIECES * weight;
+    this.reserve(this.policy.mobile?.capacity ?? 0);
   }
 
   private weightOf({ entry, size }: Piece): number {

@@ -50,6 +50,37 @@ describe('reports', () => {
     await until(() => expect(edges[0].reports()[0].next.objects[0].url).toBe(`${origin.url}/v/3.ts`));
   });
 
+  it('corrects the need of a client that asked before its playlist had been read', async () => {
+    const playlist = gate();
+    const answer = (...call) => playlist.opened.then(() => reply(FRESH, 200, PLAYLIST)(...call));
+    const { edges, origin, object } = await campus(withPlaylist(answer));
+    await edges[0].holds([object('/v/2.ts', { manifests: [`${origin.url}/v/index.m3u8`] })], '127.0.0.1');
+    await edges[0].get('/v/2.ts');
+    await until(() => expect(edges[0].reports()).toMatchObject([{ next: null }]));
+    expect(edges[0].needs()).toEqual([]);
+    playlist.open();
+    const next = { objects: [{ url: `${origin.url}/v/3.ts` }] };
+    await until(() => expect(edges[0].needs()).toMatchObject([{ client: '127.0.0.1', next }]));
+  });
+
+  it('follows an open range slice by slice, as it is sent', async () => {
+    const { edges, origin } = await campus(files(4 * MiB));
+    await edges[0].get('/talk.mp4', { range: `bytes=${MiB + 5}-` });
+    const slice = (index) => [{ url: `${origin.url}/talk.mp4`, range: [index * MiB, (index + 1) * MiB - 1] }];
+    await until(() => expect(edges[0].needs().map(({ next }) => next.objects)).toMatchObject([slice(2), slice(3)]));
+    expect(edges[0].reports()).toHaveLength(1);
+  });
+
+  it('counts an open range as held if the slice it starts in was prefetched', async () => {
+    const { edges, object } = await campus(files(4 * MiB));
+    const slice = object('/talk.mp4', { range: [2 * MiB, 3 * MiB - 1] });
+    edges[0].push([slice]);
+    await landed(edges[0], [slice]);
+    await edges[0].get('/talk.mp4', { range: `bytes=${2 * MiB + 5}-` });
+    await until(() => expect(edges[0].reports()).toMatchObject([{ held: true }]));
+    expect(edges[0].totals()).toMatchObject({ hits: 0, pushedUsedBytes: MiB });
+  });
+
   it('tells the server of no URL that carries a credential', async () => {
     const { edges } = await campus(files(1000), 1, { privateQuery: ['token'] });
     await edges[0].get('/v/1.m4s?token=secret', { ...playing('2.m4s?token=secret'), cookie: 'id=secret' });
@@ -165,6 +196,35 @@ describe('prefetch orders', () => {
     edges[0].push([live]);
     await landed(edges[0], [live]);
     expect(origin.requests).toHaveLength(3);
+  });
+
+  it('leave a live segment alone until its playlist lists it, since it may be half written', async () => {
+    let isWritten = false;
+    const { edges, origin, object } = await campus((request, response) => {
+      const listed = (isWritten ? [7, 8, 9] : [7, 8]).map((number) => `#EXTINF:4,\n${number}.ts\n`).join('');
+      const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXT-X-MEDIA-SEQUENCE:7\n${listed}`;
+      const segment = isWritten ? 'the whole segment' : 'the wh';
+      reply(FRESH, 200, request.url.endsWith('.m3u8') ? playlist : segment)(request, response);
+    });
+    const next = object('/live/9.ts', { realTime: true, manifests: [`${origin.url}/live/index.m3u8`] });
+    edges[0].push([next]);
+    await until(() => expect(origin.requests.length).toBeGreaterThanOrEqual(2));
+    isWritten = true;
+    await landed(edges[0], [next]);
+    expect(await edges[0].get('/live/9.ts')).toMatchObject({
+      text: 'the whole segment',
+      cache: expect.stringContaining('detail=prefetched'),
+    });
+  });
+
+  it('find room for segments larger than the server reserved, in a small store', async () => {
+    const { edges, object } = await campus(files(2 * MiB), 1, { cacheSize: '16MB' });
+    const segments = [1, 2, 3].map((number) => object(`/${number}.m4s`));
+    edges[0].tell('reserve', { bytes: 2000 });
+    edges[0].push(segments);
+    await landed(edges[0], segments);
+    edges[0].tell('reserve', { bytes: 0 });
+    expect(await edges[0].holds(segments)).toBe(true);
   });
 
   it('are withdrawn unless a client has used the copy', async () => {

@@ -47,6 +47,14 @@ describe('roamcache agent', () => {
     expect(agent.errors()).toMatch(/^roamcache: cannot listen on .* already in use\n$/);
   });
 
+  it('says in one line that another process has its folder', async () => {
+    const flags = flagsFor(await startOrigin(files(1)), '--data', scratchFolder());
+    await run(flags).url;
+    const second = run(flags);
+    expect(await second.ended).toEqual([2, null]);
+    expect(second.errors()).toMatch(/^roamcache: .*another agent is using this folder.*\n$/);
+  });
+
   it('serves no torn object after kill -9 during a write', async () => {
     const length = 12 * MiB;
     const origin = await startOrigin(files(length));

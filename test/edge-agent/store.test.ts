@@ -9,7 +9,7 @@ import { campus } from './support/scripted-server.js';
 const filesIn = (data) =>
   readdirSync(data, { recursive: true })
     .map((name) => join(data, name))
-    .filter((path) => statSync(path).isFile() && !path.endsWith('format.json'));
+    .filter((path) => statSync(path).isFile() && !/format\.json$|agent\.lock$/.test(path));
 const bytesIn = (data) => filesIn(data).reduce((sum, path) => sum + statSync(path).size, 0);
 
 /** A cache with a disk store, and the means to start it again. */
@@ -138,6 +138,31 @@ describe('the disk store', () => {
     truncateSync(filesIn(data)[0], 10);
     await expect(again()).rejects.toMatchObject({ code: 'ROAMCACHE_BAD_STORE', message: expect.stringMatching(cause) });
     expect(bytesIn(data)).toBe(10);
+  });
+
+  it('has room for what was prefetched before a restart, although the mobile part starts empty', async () => {
+    const options = { data: scratchFolder(), cacheSize: '16MB' };
+    const { edges, origin, server, object } = await campus(files(2 * MiB), 1, options);
+    const segments = [object('/1.m4s'), object('/2.m4s')];
+    edges[0].push(segments);
+    await until(async () => expect(await edges[0].holds(segments)).toBe(true));
+    await edges[0].close();
+    const restarted = await startEdge({ ...options, origins: [origin.url], server: server.url, edge: 'again' });
+    server.agents.get('again').socket.emit('prefetch', { kind: 'push', objects: [object('/3.m4s')] });
+    await until(() => expect(restarted.totals().pushedBytes).toBe(2 * MiB));
+    for (const path of ['/1.m4s', '/2.m4s', '/3.m4s']) {
+      const { body, cache } = await restarted.get(path);
+      expect([body.equals(bodyOf(path, 2 * MiB)), cache]).toEqual([true, expect.stringContaining('hit')]);
+    }
+  });
+
+  it('is kept from a second agent until the first has closed, or has failed to start', async () => {
+    const { edge, origin, again } = await onDisk(files(5000));
+    await expect(again()).rejects.toThrow(/another agent is using/);
+    await edge.get('/file');
+    await edge.close();
+    await expect(again({ listen: new URL(origin.url).host })).rejects.toThrow(/already in use/);
+    expect((await (await again()).get('/file')).cache).toContain('hit');
   });
 
   it('refuses a file for its folder', async () => {

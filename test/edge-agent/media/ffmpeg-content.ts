@@ -52,6 +52,7 @@ const LAYOUTS = {
  * Starts ffmpeg writing a tiny H.264 and AAC test stream into `folder`, in one of the layouts above.
  * A live stream is written at `speed` times real time and lists its last `window` segments.
  * Gives the manifest's file name, a promise of ffmpeg's end, and `stop`, which must be awaited if it may still run.
+ * `conclude` ends a live stream properly, with a last manifest that says so.
  */
 export function startContent(
   folder,
@@ -85,7 +86,11 @@ export function startContent(
     ffmpeg.kill('SIGKILL');
     return finished;
   };
-  return { manifest, finished, stop };
+  const conclude = () => {
+    ffmpeg.kill('SIGINT');
+    return finished;
+  };
+  return { manifest, finished, stop, conclude };
 }
 
 /** Writes a whole on-demand stream and gives its manifest's file name. */

@@ -325,3 +325,15 @@ describe('limits', () => {
     );
   });
 });
+
+test('a segment that only CMCD names is sized like the one before it', () => {
+  const edge = testEdge();
+  const sizeAfter = (number) => edge.need(`v/${number}.m4s`, { cmcd: `nor="${number + 1}.m4s"` }).objects[0].bytes;
+  expect(sizeAfter(1)).toBe(1_000_000);
+  // As on a miss, the length is known only after the request has been followed.
+  edge.follower.noteSize(`${ORIGIN}v/1.m4s`, 30_000);
+  expect(sizeAfter(2)).toBe(30_000);
+  // As on a hit, it is known before.
+  edge.follower.noteSize(`${ORIGIN}v/3.m4s`, 45_000);
+  expect(sizeAfter(3)).toBe(45_000);
+});

@@ -36,6 +36,7 @@ export async function campus(answer, count = 1, options = {}) {
       ...edge,
       batches,
       reports: () => batches.flatMap((batch) => batch.requests),
+      needs: () => batches.flatMap((batch) => batch.needs ?? []),
       tell: (event, message) => socket.emit(event, message),
       push: (objects, source) => socket.emit('prefetch', { kind: 'push', objects, source }),
       /** Also shows that all earlier orders have been taken up. */
