@@ -9,7 +9,8 @@ const KINDS: Record<FormatKind, { noun: string; expected: string }> = {
     noun: 'a mobility trace',
     expected:
       'a header naming time, client and AP; or time with x and y, or with latitude and longitude; ' +
-      'or with no header exactly three numbers a row (seconds, x, y); or GeoJSON with times',
+      'or with no header exactly three numbers a row (seconds, x, y); or GeoJSON with times; ' +
+      'or syslog; or a FreeRADIUS detail file',
   },
   requests: { noun: 'a request trace', expected: 'one key a line with no other fields, or oracleGeneral records' },
   'access-points': {

@@ -1,6 +1,8 @@
 import type { SkipCounter } from './input/faults.js';
 import type { Source } from './input/source.js';
 import type { RequestLog } from './request-log.js';
+import type { Aliases } from './wifi/aliases.js';
+import type { WifiEvent } from './wifi/wifi-event.js';
 
 /** Who was at which access point, in file order. */
 export interface Associations {
@@ -13,6 +15,12 @@ export interface Associations {
   clientNames: string[];
   placeNames: string[];
   wallClock?: boolean;
+}
+
+/** What Wi-Fi equipment logged, in file order and not yet filtered. */
+export interface WifiLog {
+  type: 'wifi-log';
+  events: WifiEvent[];
 }
 
 /** Who was where, in file order. */
@@ -46,7 +54,7 @@ export interface AccessPointList {
 
 /** How a file of each kind is read. */
 interface Readers {
-  mobility(skips: SkipCounter): Promise<Associations | Fixes>;
+  mobility(skips: SkipCounter, aliases: Aliases): Promise<Associations | Fixes | WifiLog>;
   'access-points'(): Promise<AccessPointList>;
   requests(skips: SkipCounter, log: RequestLog): Promise<void>;
 }

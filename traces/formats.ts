@@ -4,6 +4,8 @@ import { accessPointGeoJson } from './readers/access-point-geojson.js';
 import { associationCsv } from './readers/association-csv.js';
 import { keyLines } from './readers/key-lines.js';
 import { oracleGeneral } from './readers/oracle-general.js';
+import { radiusDetail } from './readers/radius-detail.js';
+import { syslog } from './readers/syslog.js';
 import { trackGeoJson } from './readers/track-geojson.js';
 import { trackText } from './readers/track-text.js';
 
@@ -12,6 +14,8 @@ export const formats: readonly Format<FormatKind>[] = [
   oracleGeneral,
   trackGeoJson,
   accessPointGeoJson,
+  radiusDetail,
+  syslog,
   associationCsv,
   trackText,
   accessPointCsv,

@@ -5,6 +5,8 @@ import { badFile, SkipCounter } from './input/faults.js';
 import { listFiles } from './input/files.js';
 import { Source } from './input/source.js';
 import type { SkippedRows } from './mobility-trace.js';
+import { WifiLogs } from './readers/wifi-logs.js';
+import { Aliases } from './wifi/aliases.js';
 
 export type FromFile<Content> = Content & { file: string };
 
@@ -19,8 +21,9 @@ export interface MobilityFiles {
   format: string;
 }
 
-export async function readMobilityFiles(paths: string[]): Promise<MobilityFiles> {
+export async function readMobilityFiles(paths: string[], aliases = new Aliases()): Promise<MobilityFiles> {
   const contents: FromFile<Associations | Fixes>[] = [];
+  const logs = new WifiLogs();
   const lists: ListFile[] = [];
   const skipped: SkippedRows[] = [];
   const formatNames = new Set<string>();
@@ -33,13 +36,15 @@ export async function readMobilityFiles(paths: string[]): Promise<MobilityFiles>
         return;
       }
       const skips = new SkipCounter(file, skipped);
-      const content = await format.read(skips);
-      skips.refuseIfMostlySkipped(content.times.length);
+      const content = await format.read(skips, aliases);
+      skips.refuseIfMostlySkipped(content.type === 'wifi-log' ? content.events.length : content.times.length);
       formatNames.add(format.name);
-      if (content.times.length > 0) contents.push({ ...content, file });
+      if (content.type === 'wifi-log') logs.add(content, file);
+      else if (content.times.length > 0) contents.push({ ...content, file });
     });
   }
 
+  contents.push(...logs.associations());
   const [first] = contents;
   if (!first) throw badFile('there are no events', paths[0]);
   for (const content of contents) {

@@ -8,18 +8,22 @@ import type { AccessPoint, MobilityTrace } from './mobility-trace.js';
 import { TraceBuilder } from './trace-builder.js';
 import { assembleTracks } from './tracks/read-tracks.js';
 import { tracksToTrace } from './tracks/tracks-to-trace.js';
+import { Aliases } from './wifi/aliases.js';
 
 export interface MobilityOptions {
   /** An access-point list, or the path of one. By default, a list that lies in a folder being read. */
   aps?: string | AccessPoint[];
   /** Metres: the side of the square cells that stand for access points. Only tracks need it. */
   grid?: number;
+  /** For syslog and RADIUS logs: the access point that a BSSID or another name stands for. */
+  aliases?: Record<string, string>;
 }
 
 /** Reads files or folders of associations, or of position tracks, as one trace. */
-export async function readMobility(paths: string[], { aps, grid }: MobilityOptions = {}): Promise<MobilityTrace> {
+export async function readMobility(paths: string[], options: MobilityOptions = {}): Promise<MobilityTrace> {
+  const { aps, grid, aliases } = options;
   const given = typeof aps === 'string' ? await readAccessPoints(aps) : aps;
-  const files = await readMobilityFiles(paths);
+  const files = await readMobilityFiles(paths, new Aliases(aliases));
   const isTracks = files.fixes.length > 0;
   const wantsFoundList = !given && files.lists.length > 0 && !(isTracks && grid !== undefined);
   const list = wantsFoundList ? await joinLists(files.lists) : given;

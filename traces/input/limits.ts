@@ -13,6 +13,8 @@ export const LIMITS = {
   jsonCharacters: 64 * 2 ** 20,
   jsonDepth: 32,
   rows: 100_000_000,
+  /** Events of syslog and RADIUS logs are held as objects until all files are read. */
+  loggedEvents: 5_000_000,
   /** A Map holds at most 2^24 entries. */
   distinctNames: 16_000_000,
 };

@@ -7,7 +7,7 @@ export interface Lease {
   client?: string;
   /** When it was last granted, if the file says. */
   grantedAt?: number;
-  /** Infinity if it never ends, 0 if it was given up. */
+  /** 0 if it was given up. */
   until: number;
 }
 
@@ -19,6 +19,9 @@ export interface LeaseFile {
 }
 
 type Entry = Lease & { address: string };
+
+/** In 2106. Unlike Infinity, it can be written as JSON. */
+const NEVER = 2 ** 32;
 
 const KEA_HEADER = /^"?address"?([,;\t]).*\bvalid_lifetime\b.*$/m;
 const DHCPD_STATEMENT = /^\s*(?:lease \S+ \{|ia-[nt]a |server-duid |authoring-byte-order )/m;
@@ -60,7 +63,7 @@ function dnsmasqEntries(lines: string[]): Entry[] {
     .map((line) => {
       const [expiry, hardware = '', address = '', , identifier = ''] = line.split(/\s+/);
       const client = address.includes(':') ? macInDuid(identifier) : canonicalMac(hardware);
-      return { address, client, until: expiry === '0' ? Number.POSITIVE_INFINITY : wholeNumber(expiry) };
+      return { address, client, until: expiry === '0' ? NEVER : wholeNumber(expiry) };
     });
 }
 
@@ -79,7 +82,7 @@ function keaEntries(content: string): Entry[] {
     const expiry = wholeNumber(field('expire'));
     const client = canonicalMac(field('hwaddr')) ?? macInDuid(field('duid'));
     const address = field('address');
-    if (lifetime === KEA_FOR_EVER) return { address, client, until: Number.POSITIVE_INFINITY };
+    if (lifetime === KEA_FOR_EVER) return { address, client, until: NEVER };
     // Kea deletes a lease by writing it again with no lifetime; any state but 0 is declined, reclaimed or released.
     const isHeld = lifetime !== 0 && Number(field('state')) === 0;
     return { address, client, grantedAt: expiry - lifetime, until: isHeld ? expiry : 0 };
@@ -88,7 +91,7 @@ function keaEntries(content: string): Entry[] {
 
 /** `4 2026/03/05 09:00:00` in UTC, `epoch 1772701200` or `never`. */
 function dhcpdTime(text: string): number {
-  if (text === 'never') return Number.POSITIVE_INFINITY;
+  if (text === 'never') return NEVER;
   const time = text.startsWith('epoch ') ? wholeNumber(text.slice(6)) : parseDateTime(text.slice(2));
   return typeof time === 'number' ? time : Number.NaN;
 }
