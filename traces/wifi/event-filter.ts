@@ -1,6 +1,6 @@
 import type { LRUCache } from 'lru-cache';
 import { boundedMap } from './bounded-map.js';
-import { isBefore, type Moment, SenderClocks } from './sender-clocks.js';
+import { follows, isBefore, type Marks, type Moment, precedes, SenderClocks, withMark } from './sender-clocks.js';
 import type { WifiEvent } from './wifi-event.js';
 
 /** One association is logged several times over; events this close to the last one passed on add nothing. */
@@ -21,9 +21,9 @@ export interface EventFilterOptions {
 interface Stay {
   accessPoint: string;
   /** The latest association here. */
-  connected: Moment;
+  connected: Marks;
   /** The latest sign of the client here. */
-  heard: Moment;
+  heard: Marks;
   radio?: string;
   session?: string;
   ended?: Moment;
@@ -101,8 +101,8 @@ export class EventFilter {
       const isCarried = session !== undefined && session === track?.stay.session;
       const stay = {
         accessPoint,
-        connected: isCarried ? moment : startOf(event, moment),
-        heard: moment,
+        connected: [isCarried ? moment : startOf(event, moment)],
+        heard: [moment],
         radio,
         session,
       };
@@ -137,7 +137,7 @@ export class EventFilter {
       track.unmatched = { event, moment };
       return;
     }
-    if (stay.ended || isBefore(moment, stay.heard)) return;
+    if (stay.ended || precedes(moment, stay.heard)) return;
     if (differ(event.radio, stay.radio) || differ(event.session, stay.session)) return;
     stay.ended = moment;
     this.held.set(event.client, { track, dueAt: this.latest + this.holdSeconds });
@@ -180,10 +180,10 @@ function renew(stay: Stay, event: WifiEvent, moment: Moment): boolean {
   const isOtherLink = differ(event.radio, stay.radio) || differ(event.session, stay.session);
   const start = startOf(event, moment);
   const isAssociation =
-    event.kind === 'connect' || (isOtherLink && event.age !== undefined && isBefore(stay.connected, start));
-  if (isBefore(moment, stay.connected)) return false;
+    event.kind === 'connect' || (isOtherLink && event.age !== undefined && follows(start, stay.connected));
+  if (precedes(moment, stay.connected)) return false;
   if (stay.ended) {
-    const isRepeat = !isOtherLink && !isBefore(stay.connected, moment);
+    const isRepeat = !isOtherLink && !follows(moment, stay.connected);
     // The old radio can give a client up after the new one has taken it.
     const isOutdated = isAssociation
       ? !isOtherLink && isBefore(moment, stay.ended)
@@ -193,18 +193,18 @@ function renew(stay: Stay, event: WifiEvent, moment: Moment): boolean {
   } else if (isOtherLink && !isAssociation) {
     return false;
   }
-  if (isAssociation) stay.connected = start;
+  if (isAssociation) stay.connected = withMark(stay.connected, start);
   if (isAssociation || !isOtherLink) {
     stay.radio = event.radio ?? stay.radio;
     stay.session = event.session ?? stay.session;
   }
-  if (!isBefore(moment, stay.heard)) stay.heard = moment;
+  stay.heard = withMark(stay.heard, moment);
   return true;
 }
 
 /** Whether an event at another access point than the client's last shows that it went there. */
 function hasMoved({ stay, former }: Track, event: WifiEvent, moment: Moment): boolean {
-  if (isBefore(moment, stay.connected)) return false;
+  if (precedes(moment, stay.connected)) return false;
   const earlier = former.find(({ accessPoint }) => accessPoint === event.accessPoint);
   const isCarried = event.session !== undefined && event.session === stay.session;
   const isEarlierSession = event.session !== undefined && event.session === earlier?.session && !isCarried;
@@ -212,12 +212,12 @@ function hasMoved({ stay, former }: Track, event: WifiEvent, moment: Moment): bo
   if (event.kind === 'connect') {
     if (!earlier || differ(event.session, earlier.session)) return true;
     // With no stamp, a Start that is sent again shows only by its session.
-    return isBefore(earlier.connected, moment) && !(isEarlierSession && !event.stamp);
+    return follows(moment, earlier.connected) && !(isEarlierSession && !event.stamp);
   }
   // Controllers keep one session through a roam, and tell of the roam in an update.
-  if (isCarried) return !isBefore(moment, stay.heard) && (!earlier || isBefore(earlier.heard, moment));
+  if (isCarried) return !precedes(moment, stay.heard) && (!earlier || follows(moment, earlier.heard));
   if (stay.ended && moment.time - stay.ended.time > LINGER_SECONDS) return true;
   if (isEarlierSession) return false;
-  if (event.age !== undefined) return isBefore(stay.connected, startOf(event, moment));
-  return !earlier || differ(event.session, earlier.session) || moment.time - stay.connected.time > LINGER_SECONDS;
+  if (event.age !== undefined) return follows(startOf(event, moment), stay.connected);
+  return !earlier || differ(event.session, earlier.session) || moment.time - stay.connected[0].time > LINGER_SECONDS;
 }

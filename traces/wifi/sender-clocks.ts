@@ -2,12 +2,14 @@ import { boundedMap } from './bounded-map.js';
 import type { WifiEvent } from './wifi-event.js';
 
 const MAX_CLOCKS = 20_000;
-/** Stamps often have whole seconds, so times from two clocks that are this close are in no known order. */
-const TOLERANCE_SECONDS = 1.5;
+/** Stamps often have whole seconds, so each of two clocks can place an event up to a second off. */
+const TOLERANCE_SECONDS = 2;
 /** Seconds a second; several times what a quartz clock loses. */
 const DRIFT = 2e-4;
 /** A backlog arrives in a burst. A lag that stays the same for this long is a clock that was set back. */
 const STEADY = { events: 3, seconds: 30 };
+/** An access point, its controller, their accounting and the receiver. */
+const MAX_MARKS = 4;
 const HOUR = 3600;
 const DAY = 86_400;
 
@@ -31,6 +33,17 @@ export interface Moment {
 /** Whether `first` is known to be the earlier. */
 export function isBefore(first: Moment, second: Moment): boolean {
   return first.clock === second.clock ? first.stamp < second.stamp : first.time < second.time - TOLERANCE_SECONDS;
+}
+
+/** The latest moment on each of the clocks that told of something. On its own clock, an event can be ordered exactly. */
+export type Marks = readonly Moment[];
+
+export const precedes = (moment: Moment, marks: Marks) => marks.some((mark) => isBefore(moment, mark));
+export const follows = (moment: Moment, marks: Marks) => marks.every((mark) => isBefore(mark, moment));
+
+export function withMark(marks: Marks, moment: Moment): Marks {
+  if (precedes(moment, marks)) return marks;
+  return [moment, ...marks.filter(({ clock }) => clock !== moment.clock)].slice(0, MAX_MARKS);
 }
 
 /** Learns how far off each sender's clock is, and so tells a late message from a wrong clock. */
