@@ -1,6 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { InputError, unreadableFile } from '../../common/errors.js';
-import { Decoder } from '../../traces/input/decoder.js';
+import { utf16Variant } from '../../traces/input/decoder.js';
 import { badFile } from '../../traces/input/faults.js';
 import { limitExceeded } from '../../traces/input/limits.js';
 import { type Lease, parseLeases } from '../../traces/wifi/leases.js';
@@ -39,7 +39,8 @@ export async function watchLeaseFile(file: string, context: SourceContext): Prom
     }
     const bytes = await readFile(file);
     const startedAt = performance.now();
-    const text = new Decoder(file, bytes).decode(bytes);
+    // Host names can hold any bytes, and nothing that is read from the file is beyond ASCII.
+    const text = new TextDecoder(utf16Variant(bytes) ?? 'utf-8').decode(bytes);
     // A last line with no end may be half written, until the file has been left alone for a while.
     const isSettled = /(?:^|[\r\n])$/.test(text.slice(-1)) || Date.now() - mtimeMs > 1000 * limits.leasePollSeconds;
     const parsed = parseLeases(isSettled ? text : text.slice(0, text.lastIndexOf('\n') + 1));

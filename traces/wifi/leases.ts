@@ -23,7 +23,7 @@ type Entry = Lease & { address: string };
 /** In 2106. Unlike Infinity, it can be written as JSON. */
 const NEVER = 2 ** 32;
 
-const KEA_HEADER = /^"?address"?([,;\t]).*\bvalid_lifetime\b.*$/m;
+const KEA_HEADER = /^(?=.*\baddress\b)(?=.*\bvalid_lifetime\b)[\w" ]+([,;\t]).*$/im;
 const DHCPD_STATEMENT = /^\s*(?:lease \S+ \{|ia-[nt]a |server-duid |authoring-byte-order )/m;
 const DNSMASQ_LINE = /^\s*(?:\d+\s+\S+\s+[\da-f]*[.:][\da-f.:]+\s+\S|duid )/im;
 
@@ -72,7 +72,7 @@ const KEA_FOR_EVER = 0xffff_ffff;
 
 function keaEntries(content: string): Entry[] {
   const { 0: header, 1: delimiter, index } = KEA_HEADER.exec(content) as RegExpExecArray;
-  const names = splitFields(header, delimiter) ?? [];
+  const names = splitFields(header.toLowerCase(), delimiter) ?? [];
   const rows = content.slice(index).split('\n');
   return rows.flatMap((row) => {
     const fields = splitFields(row, delimiter) ?? [];
