@@ -4,11 +4,14 @@ import { Command, CommanderError } from 'commander';
 import { InputError } from '../common/errors.js';
 import { addAgentCommand } from './commands/agent.js';
 import { addDemoCommand } from './commands/demo.js';
+import { addExportCommand } from './commands/export.js';
 import { addListCommand } from './commands/list.js';
 import { addPredictCommand } from './commands/predict.js';
 import { addReplayCommand } from './commands/replay.js';
 import { addServerCommand } from './commands/server.js';
+import { addTokenCommand } from './commands/token.js';
 import { addTraceCommand } from './commands/trace.js';
+import { addTrainCommand } from './commands/train.js';
 import { printable } from './output/table.js';
 
 const BAD_INPUT = 2;
@@ -30,6 +33,9 @@ addTraceCommand(program);
 addListCommand(program);
 addServerCommand(program);
 addAgentCommand(program);
+addTokenCommand(program);
+addTrainCommand(program);
+addExportCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

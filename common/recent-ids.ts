@@ -33,6 +33,10 @@ export class RecentIds {
     return this.ids.peek(name) ?? NONE;
   }
 
+  delete(name: string): void {
+    this.ids.delete(name);
+  }
+
   /** Least recent first. */
   save(): [string, number][] {
     return [...this.ids.entries()].reverse();

@@ -1,42 +1,16 @@
-import { z } from 'zod';
+import type { z } from 'zod';
 import { badOption, InputError } from '../common/errors.js';
 import { Names, NONE } from '../common/ids.js';
 import { RecentIds } from '../common/recent-ids.js';
 import { describeIssue } from '../common/schema-issue.js';
 import type { AccessPoint } from '../traces/mobility-trace.js';
-import { DEFAULT_GAP_SECONDS, Presence } from '../traces/presence.js';
+import { Presence } from '../traces/presence.js';
 import { SitePlan } from '../traces/site-plan.js';
-import { DepartureModel, departureStateSchema } from './departure-model.js';
-import { LEARNED_DEFAULTS, LearnedPredictor, learnedStateSchema } from './learned/learned.js';
+import { DepartureModel } from './departure-model.js';
+import { LearnedPredictor } from './learned/learned.js';
 import { EDGE_SPAN } from './learned/tally.js';
+import { checkModel, type ModelParts, restoreModel, saveModel, settingsSchema } from './model-snapshot.js';
 import { Prediction } from './predictor.js';
-
-const FORMAT = 'roamcache-model';
-const VERSION = 1;
-
-const placeSchema = z.object({
-  name: z.string(),
-  position: z.object({ x: z.number(), y: z.number() }).optional(),
-  floor: z.number().optional(),
-  group: z.string().optional(),
-});
-
-const settingsSchema = z.object({
-  gap: z.number().positive().default(DEFAULT_GAP_SECONDS),
-  halfLifeDays: z.number().positive().default(LEARNED_DEFAULTS.halfLifeDays),
-  maxClients: z.int().min(1).max(1e7).default(LEARNED_DEFAULTS.maxClients),
-  edges: z.array(placeSchema).max(EDGE_SPAN).default([]),
-});
-
-const snapshotSchema = z.object({
-  settings: settingsSchema,
-  edgeNames: z.array(z.string()).max(EDGE_SPAN),
-  /** Least recently seen first. */
-  clientIds: z.array(z.tuple([z.string(), z.int().min(0).max(1e7)])),
-  presence: z.array(z.tuple([z.int().min(0).max(1e7), z.int().nonnegative(), z.number(), z.boolean()])),
-  where: learnedStateSchema,
-  when: departureStateSchema,
-});
 
 export interface MobilityModelOptions {
   /** What is known of the edges beforehand. */
@@ -88,19 +62,10 @@ export class MobilityModel {
 
   /** Takes what `toJSON` gave, in this or any earlier release. */
   static fromJSON(snapshot: unknown): MobilityModel {
-    const refuse = (cause: string) => new InputError('ROAMCACHE_BAD_STORE', cause);
-    const { format, version } = (snapshot ?? {}) as { format?: unknown; version?: unknown };
-    if (format !== FORMAT) throw refuse('this is not a roamcache model');
-    if (version !== VERSION) throw refuse(`the model has format ${version}; this roamcache reads up to ${VERSION}`);
-    const checked = snapshotSchema.safeParse(snapshot);
-    if (!checked.success) throw refuse(`the model is damaged: ${describeIssue(checked.error)}`);
-    const { settings, edgeNames, clientIds, presence, where, when } = checked.data;
-    const model = new MobilityModel(settings);
-    for (const name of edgeNames) model.edges.idOf(name);
-    model.clients.restore(clientIds);
-    model.presence.restore(presence);
-    model.where.restore(where);
-    model.when.restore(when);
+    const checked = checkModel(snapshot);
+    const model = new MobilityModel(checked.settings);
+    for (const name of checked.edgeNames) model.edges.idOf(name);
+    restoreModel(model.parts, checked);
     return model;
   }
 
@@ -131,15 +96,10 @@ export class MobilityModel {
 
   /** Plain data that holds the clients' names as they were given. */
   toJSON(): object {
-    return {
-      format: FORMAT,
-      version: VERSION,
-      settings: structuredClone(this.settings),
-      edgeNames: [...this.edges.list],
-      clientIds: this.clients.save(),
-      presence: this.presence.save(),
-      where: this.where.save(),
-      when: this.when.save(),
-    };
+    return saveModel(this.parts, this.edges.list, this.settings);
+  }
+
+  private get parts(): ModelParts {
+    return { clients: this.clients, presence: this.presence, where: this.where, when: this.when };
   }
 }

@@ -45,6 +45,8 @@ export interface Predictor {
   predict(client: number, edge: number, time: number, prediction: Prediction): void;
   /** Drops all that is known of one client, whose id may then serve another. */
   forget?(client: number): void;
+  /** What the context says of the edges has changed. */
+  placesChanged?(): void;
 }
 
 export interface PredictorContext {

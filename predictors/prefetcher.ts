@@ -1,5 +1,6 @@
 import type { PresenceListener } from '../traces/presence.js';
-import type { PredictorContext } from './predictor.js';
+import type { DepartureModel } from './departure-model.js';
+import type { Predictor, PredictorContext } from './predictor.js';
 
 /** What a streaming client would need at once if it moved now. */
 export interface Need {
@@ -51,6 +52,11 @@ export interface PrefetchContext extends PredictorContext {
 
 /** Decides which edges to warm. Replay and server tell it the same things in the same order. */
 export interface Prefetcher extends Partial<PresenceListener> {
+  /** Its models, for a driver to score, show and save. */
+  readonly where?: Predictor;
+  readonly when?: DepartureModel;
+  /** The overhead that it keeps within. */
+  readonly overhead?: number;
   /** A client has made a request on its stream, so its need has changed. */
   advanced?(client: number, edge: number, time: number): void;
   /** A device announces that it is about to leave. */

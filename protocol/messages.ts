@@ -4,6 +4,8 @@ import { z } from 'zod';
 export const PROTOCOL_VERSION = 1;
 export const AGENT_NAMESPACE = '/agents';
 export const MAX_MESSAGE_BYTES = 4_000_000;
+/** From one agent; past it the server closes the connection, and the agent sends again later. */
+export const MAX_BATCHES_PER_SECOND = 5000;
 export const MAX_REPORTS_PER_BATCH = 200;
 export const MAX_OBJECTS_PER_NEED = 8;
 export const MAX_NAME_LENGTH = 256;
@@ -35,6 +37,11 @@ const need = z.object({
 /** Sent as a request begins, so that prefetch need not wait for its answer. */
 const requestReport = z.object({
   client: nameSchema,
+  /** Where the request came from, and that address's MAC if the agent's neighbour table has it. */
+  address: nameSchema.optional(),
+  mac: nameSchema.optional(),
+  /** Seconds since the request, as the batch is sent; so the two clocks need not agree. */
+  age: amount.optional(),
   /** Whether the edge held the object as the request came. */
   held: z.boolean(),
   /** Set on a request for a stream's segment: what the client needs after it, or null where the stream ends. */
@@ -54,11 +61,24 @@ const edgeTotals = z.object({
   readAheadUsedBytes: amount,
 });
 
+/** From a hostapd beside the agent. */
+const stationReport = z.object({
+  kind: z.enum(['connect', 'alive', 'disconnect']),
+  client: nameSchema,
+  radio: nameSchema.optional(),
+  /** For `alive`: seconds since the association. */
+  connectedFor: amount.optional(),
+  age: amount.optional(),
+});
+
 export const reportBatchSchema = z.object({
+  /** Rises through a run. A batch is sent again until it is acknowledged, and the server takes each number once. */
+  sequence: z.int().positive().optional(),
+  stations: z.array(stationReport).max(MAX_REPORTS_PER_BATCH).optional(),
   requests: z.array(requestReport).max(MAX_REPORTS_PER_BATCH),
   /** Needs that changed without a request: once the manifests of a client that has arrived were read, say. */
   needs: z
-    .array(z.object({ client: nameSchema, next: need }))
+    .array(requestReport.pick({ client: true, address: true, mac: true }).extend({ next: need }))
     .max(MAX_REPORTS_PER_BATCH)
     .optional(),
   totals: edgeTotals,
@@ -93,6 +113,34 @@ export const objectListSchema = need.shape.objects;
 export const arrivalSchema = z.object({ client: nameSchema, need });
 export const reserveOrderSchema = z.object({ bytes: amount });
 
+/** What an agent goes by while the server is away: the agents to keep warm, likeliest first, and within what overhead. */
+export const standbyOrderSchema = z.object({ peers: z.array(url).max(8), budget: amount });
+
+export const purgeOrderSchema = z.union([z.strictObject({ url }), z.strictObject({ prefix: url })]);
+
+/** Paths or URLs to fetch into the regular part, past admission. A manifest stands for all that it names. */
+export const preloadOrderSchema = z.object({
+  urls: z.array(url).min(1).max(1000),
+  /** Of a manifest's renditions: all, or of each kind only the one with the highest or lowest bit rate. */
+  renditions: z.enum(['all', 'highest', 'lowest']),
+  /** The agent gives up after this. */
+  seconds: amount,
+});
+
+/** `objects` and `bytes` are what the edge holds of the order when it is done. */
+export const preloadResultSchema = z.object({
+  objects: amount,
+  bytes: amount,
+  failed: amount,
+  /** The cause of the first failure. */
+  problem: z.string().max(500).optional(),
+});
+
+export type StationReport = z.infer<typeof stationReport>;
+export type StandbyOrder = z.infer<typeof standbyOrderSchema>;
+export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
+export type PreloadOrder = z.infer<typeof preloadOrderSchema>;
+export type PreloadResult = z.infer<typeof preloadResultSchema>;
 export type ObjectReference = z.infer<typeof objectReference>;
 export type StreamNeed = z.infer<typeof need>;
 export type RequestReport = z.infer<typeof requestReport>;
@@ -105,7 +153,8 @@ export type Arrival = z.infer<typeof arrivalSchema>;
 export type ReserveOrder = z.infer<typeof reserveOrderSchema>;
 
 export interface AgentEvents {
-  report(batch: ReportBatch): void;
+  /** The server calls `stored` once the batch is on disk, or has been refused for good. */
+  report(batch: ReportBatch, stored?: () => void): void;
 }
 
 export interface ServerEvents {
@@ -120,6 +169,10 @@ export interface ServerEvents {
   withdraw(objects: ObjectReference[]): void;
   /** The size the mobile part of the store should have. */
   reserve(order: ReserveOrder): void;
+  standby(order: StandbyOrder): void;
+  /** The answer counts the stored responses dropped. */
+  purge(order: PurgeOrder, answer: (purged: number) => void): void;
+  preload(order: PreloadOrder, answer: (result: PreloadResult) => void): void;
 }
 
 export function emptyEdgeTotals(): EdgeTotals {

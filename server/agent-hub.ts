@@ -1,68 +1,144 @@
-import type { Logger } from 'pino';
 import type { Server } from 'socket.io';
+import { messageOf } from '../common/errors.js';
+import { NONE } from '../common/ids.js';
+import { RateLimit } from '../common/rate-limit.js';
 import { describeIssue } from '../common/schema-issue.js';
-import { AGENT_NAMESPACE, type Hello, helloSchema, PROTOCOL_VERSION, reportBatchSchema } from '../protocol/messages.js';
-import type { Coordinator } from './coordinator.js';
-import { type AgentSocket, type Edges, MAX_EDGES } from './edges.js';
-import type { EventLog } from './event-log.js';
-import type { Secrets } from './secrets.js';
+import {
+  AGENT_NAMESPACE,
+  type Hello,
+  helloSchema,
+  MAX_BATCHES_PER_SECOND,
+  PROTOCOL_VERSION,
+  reportBatchSchema,
+} from '../protocol/messages.js';
+import type { Core } from './core.js';
+import type { AgentSocket, Edge } from './edges.js';
 
-export interface ServerParts {
-  coordinator: Coordinator;
-  edges: Edges;
-  log: EventLog;
-  secrets: Secrets;
-  logger: Logger;
-}
+const STANDBY_PEERS = 3;
+/** Bounds the predictions made for standby orders at each tick. */
+const STANDBY_EDGES_PER_TICK = 200;
 
-function refusalOf(auth: Record<string, unknown>, { secrets, edges }: ServerParts): string | undefined {
-  if (!secrets.accepts(typeof auth.token === 'string' ? auth.token : undefined)) return 'the token is missing or wrong';
-  if (auth.protocol !== PROTOCOL_VERSION)
-    return `this server speaks protocol ${PROTOCOL_VERSION}; upgrade the older side`;
-  const hello = helloSchema.safeParse(auth);
-  if (!hello.success) return describeIssue(hello.error);
-  return edges.haveRoomFor([hello.data.edge]) ? undefined : `the limit of ${MAX_EDGES} edges is reached`;
-}
+/** Lets agents in, takes their reports, and keeps their keys and standby orders up to date. */
+export class AgentHub {
+  private readonly hellos = new WeakMap<AgentSocket, Hello>();
+  private readonly standbySent = new WeakMap<AgentSocket, string>();
+  private era: string;
 
-function serve(socket: AgentSocket, hello: Hello, { coordinator, edges, secrets, logger }: ServerParts): void {
-  const edge = edges.named(hello.edge);
-  // The newest connection wins: the other is most likely the same agent's, not yet timed out.
-  edge.agent?.socket.disconnect(true);
-  edge.agent = { socket, peerUrl: hello.peerUrl };
-  logger.info({ edge: edge.name }, 'agent connected');
-  socket.emit('welcome', { peerKey: secrets.peerKey });
-  if (edge.reservedBytes !== undefined) socket.emit('reserve', { bytes: edge.reservedBytes });
+  constructor(
+    io: Server,
+    private readonly core: Core,
+    private readonly onConnect: (edge: Edge) => void,
+  ) {
+    this.era = core.tokens.era;
+    io.use((_socket, next) => next(new Error(`agents connect to ${AGENT_NAMESPACE}`)));
+    io.of(AGENT_NAMESPACE)
+      .use((socket, next) => {
+        try {
+          this.hellos.set(socket, this.admit(socket.handshake.auth));
+          next();
+        } catch (error) {
+          next(new Error(messageOf(error)));
+        }
+      })
+      .on('connection', (socket) => this.serve(socket));
+  }
 
-  socket.on('report', (message) => {
+  tick(): void {
+    const { stirred } = this.core.coordinator;
+    this.checkCredentials();
+    let left = STANDBY_EDGES_PER_TICK;
+    for (const edge of stirred) {
+      stirred.delete(edge);
+      if (!edge.agent) continue;
+      this.sendStandby(edge);
+      if (--left === 0) break;
+    }
+  }
+
+  /** Turns out agents whose tokens have been revoked, and gives the rest a key that those never had. */
+  checkCredentials(): void {
+    const { tokens, edges, secrets } = this.core;
+    if (tokens.era === this.era) return;
+    this.era = tokens.era;
+    for (const { agent } of edges.connected) {
+      const hello = agent && this.hellos.get(agent.socket);
+      if (tokens.check(hello?.token)) agent?.socket.emit('welcome', { peerKey: secrets.peerKey(this.era) });
+      else agent?.socket.disconnect(true);
+    }
+  }
+
+  private admit(auth: Record<string, unknown>): Hello {
+    const credential = this.core.tokens.check(typeof auth.token === 'string' ? auth.token : undefined);
+    if (!credential) throw new Error('the token is missing or wrong');
+    if (credential.role !== 'admin' && credential.role !== 'agent')
+      throw new Error(`a ${credential.role} token is not an agent's`);
+    if (auth.protocol !== PROTOCOL_VERSION)
+      throw new Error(`this server speaks protocol ${PROTOCOL_VERSION}; upgrade the older side`);
+    const hello = helloSchema.safeParse(auth);
+    if (!hello.success) throw new Error(describeIssue(hello.error));
+    if (credential.role === 'agent' && credential.edge !== hello.data.edge)
+      throw new Error(`this token is for the edge "${credential.edge}"`);
+    this.core.edges.named(hello.data.edge);
+    return hello.data;
+  }
+
+  private serve(socket: AgentSocket): void {
+    const { edges, secrets, logger, coordinator } = this.core;
+    const hello = this.hellos.get(socket) as Hello;
+    const edge = edges.named(hello.edge);
+    const limit = new RateLimit(MAX_BATCHES_PER_SECOND);
+    this.checkCredentials();
+    // The newest connection wins: the other is most likely the same agent's, not yet timed out.
+    edge.agent?.socket.disconnect(true);
+    edge.agent = { socket, peerUrl: hello.peerUrl };
+    logger.info({ edge: edge.name }, 'agent connected');
+    socket.emit('welcome', { peerKey: secrets.peerKey(this.era) });
+    if (edge.reservedBytes !== undefined) socket.emit('reserve', { bytes: edge.reservedBytes });
+    for (const other of edges.connected) coordinator.stirred.add(other);
+
+    socket.on('report', (message, stored) => {
+      // Batches behind a lost one must not be taken, or its number would count as done. The agent sends all again.
+      const turnAway = (cause: string) => {
+        logger.warn({ edge: edge.name, cause }, 'agent turned away');
+        socket.conn.close(true);
+        edge.agent = edge.agent?.socket === socket ? undefined : edge.agent;
+      };
+      if (edge.agent?.socket !== socket) return;
+      if (!limit.allows()) return turnAway(`more than ${MAX_BATCHES_PER_SECOND} batches a second`);
+      this.take(edge, hello.run, message).then(
+        () => typeof stored === 'function' && stored(),
+        () => turnAway('its report could not be stored'),
+      );
+    });
+    socket.on('disconnect', () => {
+      if (edge.agent?.socket === socket) edge.agent = undefined;
+      edge.congested = false;
+      logger.info({ edge: edge.name }, 'agent disconnected');
+    });
+    this.onConnect(edge);
+  }
+
+  private async take(edge: Edge, run: string, message: unknown): Promise<void> {
+    const { edges, intake, database, logger, now } = this.core;
     const batch = reportBatchSchema.safeParse(message);
     if (!batch.success) {
       logger.warn({ edge: edge.name, cause: describeIssue(batch.error) }, 'report refused');
       return;
     }
-    edges.updateTotals(edge, hello.run, batch.data.totals);
     edge.congested = batch.data.congested;
-    try {
-      for (const report of batch.data.requests) coordinator.requested(edge, secrets.pseudonymOf(report.client), report);
-      for (const { client, next } of batch.data.needs ?? [])
-        coordinator.needChanged(edge, secrets.pseudonymOf(client), client, next);
-    } catch (error) {
-      logger.error({ edge: edge.name, err: error }, 'report could not be stored');
-    }
-  });
+    if (edges.takeBatch(edge, run, batch.data, now())) intake.report(edge, batch.data);
+    await database.stored(false);
+  }
 
-  socket.on('disconnect', () => {
-    edge.agent = undefined;
-    edge.congested = false;
-    logger.info({ edge: edge.name }, 'agent disconnected');
-  });
-}
-
-export function acceptAgents(io: Server, parts: ServerParts): void {
-  io.use((_socket, next) => next(new Error(`agents connect to ${AGENT_NAMESPACE}`)));
-  io.of(AGENT_NAMESPACE)
-    .use((socket, next) => {
-      const refusal = refusalOf(socket.handshake.auth, parts);
-      next(refusal === undefined ? undefined : new Error(refusal));
-    })
-    .on('connection', (socket) => serve(socket, helloSchema.parse(socket.handshake.auth), parts));
+  private sendStandby(edge: Edge): void {
+    const { coordinator, edges, shadow, now } = this.core;
+    const { socket } = edge.agent as NonNullable<Edge['agent']>;
+    const prediction = coordinator.predict(NONE, edge.id, now());
+    const likeliest = [...prediction.edges.subarray(0, prediction.count)];
+    const peers = likeliest.flatMap((id) => edges.all[id].agent?.peerUrl ?? []).slice(0, STANDBY_PEERS);
+    const order = { peers, budget: shadow ? 0 : (coordinator.prefetcher.overhead ?? 0) };
+    if (this.standbySent.get(socket) === JSON.stringify(order)) return;
+    this.standbySent.set(socket, JSON.stringify(order));
+    socket.emit('standby', order);
+  }
 }

@@ -60,7 +60,7 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
     return edge.congested || !edge.agent;
   }
 
-  private edgeOf(client: number): Edge | undefined {
+  protected edgeOf(client: number): Edge | undefined {
     return this.edges.all[this.presence.edgeOf(client)];
   }
 }

@@ -1,9 +1,13 @@
 import { NONE } from '../common/ids.js';
 import { RecentIds } from '../common/recent-ids.js';
 import type { Need } from '../predictors/prefetcher.js';
-import type { ObjectReference } from '../protocol/messages.js';
+import type { ObjectReference, StreamNeed } from '../protocol/messages.js';
+import { objectKey } from '../protocol/object-key.js';
 
 const MAX_CLIENTS = 200_000;
+/** A player with a full buffer can be silent this long and still be playing. */
+const SILENCE_SECONDS = 60;
+const NEVER = Number.NEGATIVE_INFINITY;
 
 /** A need as agents know it; policies see its objects as one. */
 export interface LiveNeed extends Need {
@@ -14,35 +18,70 @@ export interface LiveNeed extends Need {
   expiresAt: number;
 }
 
+export function liveNeed(owner: string, { objects, interval }: StreamNeed, time: number): LiveNeed {
+  return {
+    owner,
+    object: objectKey(objects.map(({ url, range }) => `${url} ${range ?? ''}`).join('\n')),
+    size: objects.reduce((sum, { bytes }) => sum + bytes, 0),
+    interval,
+    realTime: objects[0].realTime,
+    objects,
+    expiresAt: time + Math.max(SILENCE_SECONDS, 3 * interval),
+  };
+}
+
 export interface Client {
   readonly id: number;
   readonly pseudonym: string;
   need?: LiveNeed;
-  /** The time of its latest event, and of the latest that was written to the log. */
+  /** The time of its latest stored event. */
   seenAt: number;
-  loggedAt: number;
-  /** The edge it last left, and the real time in milliseconds at which it did. */
-  formerEdge: number;
-  movedAt: number;
+  /** The edge that took its latest request. */
+  requestEdge: number;
+  /** When the network last said that it had left. */
+  leftAt: number;
 }
 
 /** The clients most recently heard of, under dense ids. */
 export class Clients {
-  private readonly byId: Client[] = [];
+  private readonly byId: (Client | undefined)[] = [];
   private readonly ids: RecentIds;
 
   constructor(forget: (id: number) => void) {
-    this.ids = new RecentIds(MAX_CLIENTS, forget);
+    this.ids = new RecentIds(MAX_CLIENTS, (id) => {
+      forget(id);
+      this.byId[id] = undefined;
+    });
   }
 
   at(id: number): Client {
-    return this.byId[id];
+    return this.byId[id] as Client;
+  }
+
+  find(pseudonym: string): Client | undefined {
+    return this.byId[this.ids.find(pseudonym)];
   }
 
   named(pseudonym: string): Client {
-    const isKnown = this.ids.find(pseudonym) !== NONE;
-    const [id, never] = [this.ids.idOf(pseudonym), Number.NEGATIVE_INFINITY];
-    if (!isKnown) this.byId[id] = { id, pseudonym, seenAt: never, loggedAt: never, formerEdge: NONE, movedAt: never };
+    const id = this.ids.idOf(pseudonym);
+    this.byId[id] ??= { id, pseudonym, seenAt: NEVER, requestEdge: NONE, leftAt: NEVER };
     return this.byId[id];
+  }
+
+  forget(pseudonym: string): void {
+    this.ids.delete(pseudonym);
+  }
+
+  forgetSeenBefore(time: number): void {
+    for (const client of this.byId) if (client && client.seenAt < time) this.forget(client.pseudonym);
+  }
+
+  save(): [string, number][] {
+    return this.ids.save();
+  }
+
+  restore(entries: readonly [string, number][]): void {
+    this.ids.restore(entries);
+    for (const [pseudonym] of entries) this.named(pseudonym);
   }
 }

@@ -1,120 +1,153 @@
 import { badOption } from '../common/errors.js';
 import { NONE } from '../common/ids.js';
 import type { Strategy } from '../placement/strategy.js';
+import { LearnedPredictor } from '../predictors/learned/learned.js';
+import type { ModelParts } from '../predictors/model-snapshot.js';
+import { Prediction } from '../predictors/predictor.js';
 import type { Prefetcher } from '../predictors/prefetcher.js';
 import type { RequestReport, StreamNeed } from '../protocol/messages.js';
-import { objectKey } from '../protocol/object-key.js';
-import type { AccessPoint } from '../traces/mobility-trace.js';
 import { Presence, type PresenceListener } from '../traces/presence.js';
 import { AgentOrders } from './agent-orders.js';
-import { type Client, Clients, type LiveNeed } from './clients.js';
+import { type Client, Clients, type LiveNeed, liveNeed } from './clients.js';
 import type { Edge, Edges } from './edges.js';
-import type { EventLog, Sighting } from './event-log.js';
+import { ShadowOrders } from './shadow-orders.js';
+import type { Site } from './site.js';
+import type { EventLog, Sighting } from './store/event-log.js';
 
-/** A report from the edge a client has just left may have been on its way; within this it is not a move back. */
-const STRAGGLER_MILLISECONDS = 1000;
+/** A request reported this soon after its client disconnected was already on its way. */
+const STRAGGLER_SECONDS = 5;
+/** A report older than this comes from an agent's backlog: it is learned from, but too late to prefetch for. */
+const FRESH_SECONDS = 10;
 const AGENT_ANSWER_MILLISECONDS = 5000;
-/** A player with a full buffer can be silent this long and still be playing. */
-const SILENCE_SECONDS = 60;
 
 export interface CoordinatorOptions {
   strategy: Strategy;
+  shadow: boolean;
   gap: number;
   log: EventLog;
   edges: Edges;
-  /** The name of the edge that serves an access point. */
-  edgeNameOf(accessPoint: string): string;
-  placeOf(edge: string): AccessPoint;
+  site: Site;
   now(): number;
-}
-
-function liveNeed(owner: string, { objects, interval }: StreamNeed, now: number): LiveNeed {
-  return {
-    owner,
-    object: objectKey(objects.map(({ url, range }) => `${url} ${range ?? ''}`).join('\n')),
-    size: objects.reduce((sum, { bytes }) => sum + bytes, 0),
-    interval,
-    realTime: objects[0].realTime,
-    objects,
-    expiresAt: now + Math.max(SILENCE_SECONDS, 3 * interval),
-  };
 }
 
 /** Follows who is where and what they play, and drives the strategy's prefetcher in real time. */
 export class Coordinator implements PresenceListener {
-  private readonly presence: Presence;
-  private readonly clients = new Clients((client) => this.forget(client));
-  private readonly orders: AgentOrders;
-  private readonly prefetcher: Prefetcher;
-  private restoring = false;
+  readonly presence: Presence;
+  readonly clients = new Clients((client) => this.forget(client));
+  readonly orders: AgentOrders;
+  readonly prefetcher: Prefetcher;
+  /** Edges from or to which someone has moved since this was last emptied. */
+  readonly stirred = new Set<Edge>();
+  private readonly prediction = new Prediction();
+  private isRelearning = false;
   /** The request being handled, which may be what reveals a handover. */
   private request: { report: RequestReport; neededBefore: LiveNeed | undefined } | undefined;
 
   constructor(private readonly options: CoordinatorOptions) {
-    const { strategy, gap, edges, now } = options;
+    const { strategy, shadow, gap, edges, site, now } = options;
     this.presence = new Presence(gap, this);
-    this.orders = new AgentOrders(this.clients, edges, this.presence, now);
+    this.orders = new (shadow ? ShadowOrders : AgentOrders)(this.clients, edges, this.presence, now);
     this.prefetcher =
       strategy.prefetch?.({
         view: this.orders,
         control: this.orders,
-        edgeCount: edges.all.length,
-        placeOf: (edge) => options.placeOf(edges.all[edge].name),
+        get edgeCount() {
+          return edges.all.length;
+        },
+        placeOf: (edge) => site.placeOf(edges.all[edge].name),
         foresee() {
           throw badOption('this strategy has to see the future, so it runs only in a replay');
         },
       }) ?? {};
+    site.onChange = () => this.prefetcher.where?.placesChanged?.();
   }
 
-  get clientsPresent(): number {
-    return this.presence.count;
+  /** Undefined for a strategy whose state cannot be saved, and is learned again from the log instead. */
+  get modelParts(): ModelParts | undefined {
+    const { where, when } = this.prefetcher;
+    return where instanceof LearnedPredictor && when
+      ? { clients: this.clients, presence: this.presence, where, when }
+      : undefined;
   }
 
-  /** Learns again from the log, as after a restart. */
-  restore(): void {
-    this.restoring = true;
-    for (const sighting of this.options.log.sightings()) this.apply(this.clients.named(sighting.client), sighting);
-    this.restoring = false;
+  /** Where a client at an edge would go now; with NONE, where anyone would. Valid until the next call. */
+  predict(client: number, edge: number, time: number): Prediction {
+    this.prediction.clear();
+    this.prefetcher.where?.predict(client, edge, time, this.prediction);
+    return this.prediction;
   }
 
-  /** False if it is older than what is already known of the client, and so was ignored. */
+  /** Whether a client is present at this access point or edge, or with null anywhere. Its requests may have moved it on. */
+  isStillAt(pseudonym: string, place: string | null): boolean {
+    const { edges, site } = this.options;
+    const edge = edges.all[this.presence.edgeOf(this.clients.find(pseudonym)?.id ?? NONE)];
+    return edge !== undefined && (place === null || edge.name === place || edge.name === site.edgeNameOf(place));
+  }
+
+  /** Learns from past events, storing none of them and giving no order. */
+  relearn(sightings: Iterable<Sighting>): void {
+    const leaving = new Map<string, Sighting>();
+    this.isRelearning = true;
+    for (const sighting of sightings) {
+      leaving.delete(sighting.client);
+      if (sighting.kind === 'leaving') leaving.set(sighting.client, sighting);
+      else this.apply(this.clients.named(sighting.client), sighting);
+    }
+    for (const sighting of leaving.values()) {
+      if (this.isStillAt(sighting.client, sighting.place))
+        this.apply(this.clients.named(sighting.client), { ...sighting, kind: 'left' });
+    }
+    this.isRelearning = false;
+  }
+
+  /** The network's word. False if it is older than what is already known of the client, and so was ignored. */
   sighted(sighting: Sighting): boolean {
     const client = this.clients.named(sighting.client);
     if (sighting.time < client.seenAt) return false;
-    this.options.log.addSighting(sighting);
-    this.apply(client, sighting);
+    this.store(client, sighting);
+    if (sighting.kind === 'left') client.leftAt = this.options.now();
     return true;
   }
 
+  /** A request reported by an edge. A client turning up at another edge than before is a handover. */
   requested(edge: Edge, pseudonym: string, report: RequestReport): void {
-    const { log, gap, now } = this.options;
+    const { gap, now } = this.options;
+    const { age = 0, next } = report;
     const client = this.clients.named(pseudonym);
-    const time = Math.max(now(), client.seenAt);
+    const isFresh = age <= FRESH_SECONDS;
+    // Fresh reports are taken as of now, so that a source whose clock runs ahead cannot make them all late.
+    const time = isFresh ? Math.max(now(), client.seenAt) : now() - age;
+    if (time < client.seenAt) return;
     const neededBefore = this.orders.needOf(client.id);
-    if (report.next !== undefined) client.need = report.next ? liveNeed(report.client, report.next, time) : undefined;
+    if (next !== undefined) client.need = next && isFresh ? liveNeed(report.client, next, time) : undefined;
 
-    const isStraggler = edge.id === client.formerEdge && performance.now() - client.movedAt < STRAGGLER_MILLISECONDS;
-    if (!isStraggler) {
-      // Only what a restart needs is logged: moves, and enough of a stay that it does not seem to have ended.
-      if (this.presence.edgeOf(client.id) !== edge.id || time - client.loggedAt > gap / 2) {
-        log.addSighting({ time, client: pseudonym, accessPoint: edge.name, source: 'agent' });
-        client.loggedAt = time;
-      }
-      this.request = { report, neededBefore };
-      this.presence.observe(client.id, edge.id, time);
-      this.request = undefined;
-    }
+    // Only a change of edge speaks against the network's word: requests lag a roam, and steering may be off.
     const current = this.presence.edgeOf(client.id);
-    if (report.next && current !== NONE) this.prefetcher.advanced?.(client.id, current, time);
+    const hasChangedEdge = client.requestEdge !== edge.id && client.requestEdge !== NONE;
+    const isElsewhere =
+      current === NONE
+        ? hasChangedEdge || time - client.leftAt > STRAGGLER_SECONDS
+        : hasChangedEdge && current !== edge.id;
+    client.requestEdge = edge.id;
+    // Of a stay, only enough is stored that it does not seem to have ended.
+    if (isElsewhere || (current === edge.id && time - client.seenAt > gap / 2)) {
+      this.request = { report, neededBefore };
+      try {
+        this.store(client, { time, client: pseudonym, kind: 'seen', place: edge.name, source: 'request' });
+      } finally {
+        this.request = undefined;
+      }
+    }
+    if (next && isFresh) this.advance(client, time);
   }
 
   /** An edge knows better than before what one of its clients needs. */
   needChanged(edge: Edge, pseudonym: string, owner: string, next: StreamNeed): void {
-    const client = this.clients.named(pseudonym);
-    if (this.presence.edgeOf(client.id) !== edge.id) return;
+    const client = this.clients.find(pseudonym);
+    if (!client || this.presence.edgeOf(client.id) !== edge.id) return;
     const time = Math.max(this.options.now(), client.seenAt);
     client.need = liveNeed(owner, next, time);
-    this.prefetcher.advanced?.(client.id, edge.id, time);
+    this.advance(client, time);
   }
 
   /** Ends the presence of clients whose gap has run out. */
@@ -127,55 +160,66 @@ export class Coordinator implements PresenceListener {
   }
 
   handedOver(id: number, from: number, to: number, time: number): void {
-    if (!this.restoring)
-      this.record(this.clients.at(id), this.options.edges.all[from], this.options.edges.all[to], time);
+    const { all } = this.options.edges;
+    if (!this.isRelearning) this.record(this.clients.at(id), all[from], all[to], time);
+    this.stirred.add(all[from]).add(all[to]);
     this.prefetcher.handedOver?.(id, from, to, time);
   }
 
   stayed(client: number, edge: number, time: number): void {
-    // Models learn from the network's events, as they do from a trace; requests come far more often.
-    if (!this.request) this.prefetcher.stayed?.(client, edge, time);
+    this.prefetcher.stayed?.(client, edge, time);
   }
 
-  left(id: number, edge: number, time: number): void {
-    this.noteDeparture(this.clients.at(id), edge);
-    this.prefetcher.left?.(id, edge, time);
+  left(client: number, edge: number, time: number): void {
+    this.prefetcher.left?.(client, edge, time);
   }
 
-  private apply(client: Client, { time, accessPoint, source }: Sighting): void {
-    const { edges, edgeNameOf } = this.options;
-    const edgeName = accessPoint !== null && source === 'api' ? edgeNameOf(accessPoint) : accessPoint;
-    client.seenAt = client.loggedAt = time;
-    this.presence.observe(client.id, edgeName === null ? NONE : edges.named(edgeName).id, time);
+  private advance(client: Client, time: number): void {
+    const edge = this.presence.edgeOf(client.id);
+    if (edge !== NONE) this.prefetcher.advanced?.(client.id, edge, time);
   }
 
-  private noteDeparture(client: Client, edge: number): void {
-    if (this.restoring) return;
-    client.formerEdge = edge;
-    client.movedAt = performance.now();
+  private edgeIdOf({ place, source }: Sighting): number {
+    const { edges, site } = this.options;
+    if (place === null) return NONE;
+    return edges.named(source === 'request' || source === 'hostapd' ? place : site.edgeNameOf(place)).id;
+  }
+
+  private store(client: Client, sighting: Sighting): void {
+    // An edge past the limit is refused before anything is written that a restart would trip on.
+    this.edgeIdOf(sighting);
+    this.options.log.addSighting(sighting);
+    this.apply(client, sighting);
+  }
+
+  private apply(client: Client, sighting: Sighting): void {
+    client.seenAt = sighting.time;
+    this.presence.observe(client.id, sighting.kind === 'seen' ? this.edgeIdOf(sighting) : NONE, sighting.time);
   }
 
   private record(client: Client, from: Edge, to: Edge, time: number): void {
     const { log } = this.options;
-    const { request } = this;
-    const id = log.addHandover(time, client.pseudonym, from.name, to.name);
-    // Without the network's word for the move, requests are the only evidence, and a move back is believed.
-    this.noteDeparture(client, request ? NONE : from.id);
-
-    const need = request ? request.neededBefore : this.orders.needOf(client.id);
+    const { request, orders } = this;
+    const rank = this.predict(client.id, from.id, time).rankOf(to.id) + 1;
+    const id = log.addHandover(time, client.pseudonym, from.name, to.name, Number.isFinite(rank) ? rank : null);
+    const need = request ? request.neededBefore : orders.needOf(client.id);
     if (!need) return;
+
+    const wouldHold = orders instanceof ShadowOrders && orders.holds(to.id, need.object);
     const arrival = { client: need.owner, need: { objects: need.objects, interval: need.interval } };
-    if (request) {
-      log.judgeHandover(id, request.report.held);
+    if (request || !to.agent) {
+      log.judgeHandover(id, wouldHold || (request?.report.held ?? false));
       // An agent that could not tell what comes next has yet to learn the stream.
-      if (request.report.next === undefined) to.agent?.socket.emit('arrived', arrival, () => {});
-    } else if (to.agent) {
-      to.agent.socket
-        .timeout(AGENT_ANSWER_MILLISECONDS)
-        .emit('arrived', arrival, (error, held) => log.judgeHandover(id, !error && held === true));
-    } else {
-      log.judgeHandover(id, false);
+      if (request?.report.next === undefined) to.agent?.socket.emit('arrived', arrival, () => {});
+      return;
     }
+    to.agent.socket.timeout(AGENT_ANSWER_MILLISECONDS).emit('arrived', arrival, (error, held) => {
+      try {
+        log.judgeHandover(id, wouldHold || (!error && held === true));
+      } catch {
+        // The database has closed, or has failed and said so itself.
+      }
+    });
   }
 
   private forget(client: number): void {

@@ -1,10 +1,12 @@
 import type { Socket } from 'socket.io';
-import { Names } from '../common/ids.js';
+import { InputError } from '../common/errors.js';
 import { type AgentEvents, type EdgeTotals, emptyEdgeTotals, type ServerEvents } from '../protocol/messages.js';
+import type { Database } from './store/database.js';
 
 export type AgentSocket = Socket<AgentEvents, ServerEvents>;
 
-export const MAX_EDGES = 50_000;
+const MAX_EDGES = 50_000;
+const TOTAL_KEYS = Object.keys(emptyEdgeTotals()) as (keyof EdgeTotals)[];
 
 export interface Edge {
   readonly id: number;
@@ -14,37 +16,116 @@ export interface Edge {
   congested: boolean;
   /** The size last ordered for the mobile part of its store. */
   reservedBytes?: number;
-  /** The agent's latest run, and its totals as last reported. */
-  run?: string;
-  reported: EdgeTotals;
+  /** When its agent last reported to this process. */
+  reportedAt?: number;
+  /** Over every run of its agent. */
+  totals: EdgeTotals;
 }
 
-/** Every edge the server has heard of, and the traffic of them all. */
+interface ReportState {
+  run: string | null;
+  sequence: number;
+  /** Requests reported, each counted once. */
+  reports: number;
+  runTotals: string;
+  totals: string;
+}
+
+const parseTotals = (json: string): EdgeTotals => ({ ...emptyEdgeTotals(), ...JSON.parse(json) });
+
+/** Every edge the server has heard of, under ids that never change, and the traffic of them all. */
 export class Edges {
   readonly all: Edge[] = [];
   readonly totals = emptyEdgeTotals();
-  /** Leaves out what agents did before this server heard of them, which is no part of its budget. */
+  /** Leaves out what agents did while this process was not listening, which is no part of its budget. */
   readonly witnessed = emptyEdgeTotals();
-  private readonly names = new Names();
+  private readonly byName = new Map<string, Edge>();
 
-  /** Whether these names can be taken on without passing the limit. */
-  haveRoomFor(names: readonly string[]): boolean {
-    return this.all.length + new Set(names.filter((name) => this.names.find(name) < 0)).size <= MAX_EDGES;
+  constructor(private readonly database: Database) {
+    for (const row of database.all<{ name: string; totals: string }>('SELECT name, totals FROM edges ORDER BY id')) {
+      const edge = this.add(row.name);
+      edge.totals = parseTotals(row.totals);
+      for (const key of TOTAL_KEYS) this.totals[key] += edge.totals[key];
+    }
+  }
+
+  get connected(): Edge[] {
+    return this.all.filter((edge) => edge.agent);
+  }
+
+  find(name: string): Edge | undefined {
+    return this.byName.get(name);
+  }
+
+  /** Refuses names that could not all be taken on. */
+  checkRoomFor(names: readonly string[]): void {
+    if (this.all.length + new Set(names.filter((name) => !this.byName.has(name))).size <= MAX_EDGES) return;
+    throw new InputError('ROAMCACHE_LIMIT_EXCEEDED', `a server knows at most ${MAX_EDGES} edges`);
   }
 
   named(name: string): Edge {
-    const id = this.names.idOf(name);
-    this.all[id] ??= { id, name, congested: false, reported: emptyEdgeTotals() };
-    return this.all[id];
+    const known = this.byName.get(name);
+    if (known) return known;
+    this.checkRoomFor([name]);
+    // Rows that a failed commit lost are written again, so that stored ids have no holes.
+    const { stored } = this.database.get('SELECT coalesce(max(id) + 1, 0) stored FROM edges') as { stored: number };
+    for (const [offset, one] of [...this.all.slice(stored).map((edge) => edge.name), name].entries()) {
+      this.database.write('INSERT INTO edges (id, name) VALUES (?, ?)', stored + offset, one);
+    }
+    return this.add(name);
   }
 
-  updateTotals(edge: Edge, run: string, totals: EdgeTotals): void {
-    for (const key of Object.keys(this.totals) as (keyof EdgeTotals)[]) {
-      const growth = totals[key] - (run === edge.run ? edge.reported[key] : 0);
-      this.totals[key] += growth;
-      if (edge.run !== undefined) this.witnessed[key] += growth;
+  reportState(edge: Edge): ReportState {
+    const sql = 'SELECT run, sequence, reports, run_totals runTotals, totals FROM edges WHERE id = ?';
+    return (
+      this.database.get<ReportState>(sql, edge.id) ?? {
+        run: null,
+        sequence: 0,
+        reports: 0,
+        runTotals: '{}',
+        totals: '{}',
+      }
+    );
+  }
+
+  /** False for a batch that was taken before. The database decides, so one lost to a crash is taken again. */
+  takeBatch(
+    edge: Edge,
+    run: string,
+    batch: { sequence?: number; totals: EdgeTotals; requests: unknown[] },
+    now: number,
+  ): boolean {
+    const state = this.reportState(edge);
+    const isSameRun = state.run === run;
+    const last = isSameRun ? state.sequence : 0;
+    if (batch.sequence !== undefined && batch.sequence <= last) return false;
+    const [before, totals] = [parseTotals(isSameRun ? state.runTotals : '{}'), parseTotals(state.totals)];
+    for (const key of TOTAL_KEYS) {
+      totals[key] += Math.max(0, batch.totals[key] - before[key]);
+      before[key] = Math.max(before[key], batch.totals[key]);
+      this.totals[key] += totals[key] - edge.totals[key];
+      if (edge.reportedAt !== undefined) this.witnessed[key] += totals[key] - edge.totals[key];
     }
-    edge.run = run;
-    edge.reported = totals;
+    edge.totals = totals;
+    edge.reportedAt = now;
+    const sql =
+      'UPDATE edges SET run = ?, sequence = ?, reports = reports + ?, run_totals = ?, totals = ? WHERE id = ?';
+    this.database.write(
+      sql,
+      run,
+      batch.sequence ?? last,
+      batch.requests.length,
+      JSON.stringify(before),
+      JSON.stringify(totals),
+      edge.id,
+    );
+    return true;
+  }
+
+  private add(name: string): Edge {
+    const edge = { id: this.all.length, name, congested: false, totals: emptyEdgeTotals() };
+    this.all.push(edge);
+    this.byName.set(name, edge);
+    return edge;
   }
 }

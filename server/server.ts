@@ -1,98 +1,140 @@
 import { createServer } from 'node:http';
-import { schedule } from 'node-cron';
-import { type Logger, pino } from 'pino';
+import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
 import { Server } from 'socket.io';
-import { badOption } from '../common/errors.js';
+import type { z } from 'zod';
+import { followCertificate, readCertificate } from '../common/certificate.js';
+import { badOption, messageOf } from '../common/errors.js';
 import { isLoopback, listen, parseAddress } from '../common/listen.js';
-import { DEFAULT_STRATEGY, strategies } from '../placement/strategies.js';
+import { describeIssue } from '../common/schema-issue.js';
 import { MAX_MESSAGE_BYTES } from '../protocol/messages.js';
-import type { AccessPoint } from '../traces/mobility-trace.js';
-import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
-import { type EdgeGrouping, SitePlan } from '../traces/site-plan.js';
-import { acceptAgents } from './agent-hub.js';
-import { createApi } from './api.js';
-import { Coordinator } from './coordinator.js';
-import { openDatabase } from './database.js';
-import { Edges } from './edges.js';
-import { EventLog } from './event-log.js';
-import { Secrets } from './secrets.js';
+import { AgentHub } from './agent-hub.js';
+import { createApi } from './api/api.js';
+import type { Services } from './api/route.js';
+import { Core, type CoreOptions } from './core.js';
+import { Preloads } from './preloads.js';
+import { Purges } from './purges.js';
+import { sourceSettingsSchema } from './sources/settings.js';
+import { type SourceStatus, startSources } from './sources/sources.js';
 import { type Statistics, statisticsOf } from './statistics.js';
+import { Upkeep, type UpkeepOptions } from './upkeep.js';
 
-const RETENTION_SECONDS = 30 * 86_400;
+const DRAIN_MILLISECONDS = 5000;
+const TICKS_PER_PURGE_RETRY = 30;
 
-export interface ServerOptions {
+export interface ServerOptions extends CoreOptions, UpkeepOptions {
   /** `HOST:PORT`; 127.0.0.1:7400 by default. */
   listen?: string;
-  /** The folder for the database and key. Without one, nothing outlives the process. */
-  data?: string;
-  /** Required to listen beyond loopback. */
-  token?: string;
-  strategy?: string;
-  /** Seconds after its last event at which a client counts as gone. */
-  gap?: number;
-  /** Positions, floors and groups, for the predictor. */
-  accessPoints?: readonly AccessPoint[];
-  /** Which edge serves which access point; by default each is its own. */
-  grouping?: EdgeGrouping;
-  /** Seconds since 1970. The demo passes a faster clock. */
-  now?: () => number;
-  logger?: Logger;
+  /** PEM files, read again when they change. */
+  tls?: { cert: string; key: string };
+  /** RADIUS, syslog and lease files. */
+  sources?: z.input<typeof sourceSettingsSchema>;
 }
 
 export interface RunningServer {
   url: string;
   statistics(): Statistics;
+  /** With the address that each really listens on. */
+  sources(): SourceStatus[];
+  /** Finishes requests under way, stores what it has taken, and saves the model. */
   close(): Promise<void>;
 }
 
 export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
-  const { data, gap = DEFAULT_GAP_SECONDS, now = () => Date.now() / 1000, logger = pino({ enabled: false }) } = options;
-  const token = options.token || undefined;
   const address = parseAddress(options.listen ?? '127.0.0.1:7400');
-  if (!token && !isLoopback(address.host)) throw badOption(`set ROAMCACHE_TOKEN to listen on ${address.host}`);
-  const strategy = strategies.choose(options.strategy ?? DEFAULT_STRATEGY).create();
-  const plan = new SitePlan(options.accessPoints ?? [], options.grouping);
-  const edgeNameOf = (accessPoint: string) => plan.edgeNameOf(accessPoint);
+  const sourceSettings = sourceSettingsSchema.safeParse(options.sources ?? {});
+  if (!sourceSettings.success) throw badOption(`sources.${describeIssue(sourceSettings.error)}`);
+  const certificate = options.tls && readCertificate(options.tls);
 
-  const database = openDatabase(data);
+  const core = new Core(options);
+  const { logger, intake, database, now } = core;
+  /** Undone in reverse order, at shutdown or when a later step of starting fails. */
+  const steps: (() => unknown)[] = [() => core.close()];
+  const undo = async () => {
+    for (const step of steps.splice(0).reverse()) {
+      await Promise.resolve()
+        .then(step)
+        .catch((error) => logger.error({ cause: messageOf(error) }, 'a step of the shutdown failed'));
+    }
+  };
+
   try {
-    const log = new EventLog(database, now);
-    const edges = new Edges();
-    for (const name of plan.edgeNames) edges.named(name);
-    const placeOf = (edge: string) => plan.placeOf(edge);
-    const coordinator = new Coordinator({ strategy, gap, log, edges, edgeNameOf, placeOf, now });
-    const parts = { coordinator, edges, log, secrets: new Secrets(data, token), logger };
-    const dropExpired = () => log.dropReceivedBefore(now() - RETENTION_SECONDS);
-    dropExpired();
-    coordinator.restore();
+    if (core.tokens.isOpen && !isLoopback(address.host)) {
+      throw badOption(
+        `listening on ${address.host} needs a credential: set ROAMCACHE_TOKEN, or run "roamcache token create"`,
+      );
+    }
+    const [preloads, purges] = [new Preloads(core), new Purges(core)];
+    const upkeep = new Upkeep(core, preloads, options);
+    steps.push(() => upkeep.stop());
+    await upkeep.start();
 
-    const http = createServer(createApi(parts, { now, edgeNameOf }));
-    const url = `http://${await listen(http, address)}`;
+    const ingest: Parameters<typeof startSources>[1]['ingest'] = async (events, source) => {
+      intake.hear(events, source);
+      await database.stored();
+    };
+    const sources = await startSources(sourceSettings.data, { ingest }, { now, logger });
+    steps.push(() => sources.close());
+
+    let isStopping = false;
+    const services: Services = {
+      core,
+      preloads,
+      purges,
+      upkeep,
+      sources,
+      credentialsChanged: () => hub.checkCredentials(),
+      isReady: () => !isStopping && database.isWritable,
+    };
+    const api = createApi(services);
+    const http = certificate ? createTlsServer(certificate, api) : createServer(api);
     const io = new Server(http, {
       serveClient: false,
       transports: ['websocket'],
       maxHttpBufferSize: MAX_MESSAGE_BYTES,
+      connectTimeout: 10_000,
       // Only browsers send an Origin, and no web page has any business posing as an agent.
-      allowRequest: (request, answer) => answer(null, request.headers.origin === undefined),
+      allowRequest: (request, answer) => answer(null, !isStopping && request.headers.origin === undefined),
     });
-    acceptAgents(io, parts);
-    const upkeep = schedule('17 * * * *', dropExpired);
-    const sweeper = setInterval(() => coordinator.sweep(), 1000);
+    const hub = new AgentHub(io, core, (edge) => void purges.catchUp(edge));
+    const url = `${certificate ? 'https' : 'http'}://${await listen(http, address)}`;
+    if (http instanceof TlsServer && options.tls && certificate)
+      steps.push(followCertificate(http, options.tls, certificate, logger));
+    if (core.tokens.isOpen) logger.warn('no token exists, so anyone on this machine can use the server');
 
+    let ticks = 0;
+    const ticker = setInterval(() => {
+      try {
+        intake.release();
+        core.coordinator.sweep();
+        hub.tick();
+        preloads.tick();
+        if (++ticks % TICKS_PER_PURGE_RETRY === 0) purges.retry();
+      } catch (error) {
+        logger.error({ cause: messageOf(error) }, 'housekeeping failed');
+      }
+    }, 1000);
+
+    steps.push(async () => {
+      isStopping = true;
+      clearInterval(ticker);
+      const impatience = setTimeout(() => http.closeAllConnections(), DRAIN_MILLISECONDS);
+      const idleSweeper = setInterval(() => http.closeIdleConnections(), 50);
+      await Promise.all([sources.close(), io.close()]).finally(() => {
+        clearTimeout(impatience);
+        clearInterval(idleSweeper);
+      });
+      intake.release(true);
+      if (options.data !== undefined) core.saveModel();
+    });
+    let closing: Promise<void> | undefined;
     return {
       url,
-      statistics: () => statisticsOf(parts),
-      async close() {
-        clearInterval(sweeper);
-        await upkeep.destroy();
-        const closed = io.close();
-        http.closeAllConnections();
-        await closed;
-        database.close();
-      },
+      statistics: () => statisticsOf(core),
+      sources: () => sources.status(),
+      close: () => (closing ??= undo()),
     };
   } catch (error) {
-    database.close();
+    await undo();
     throw error;
   }
 }

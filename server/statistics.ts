@@ -1,41 +1,76 @@
+import { z } from 'zod';
 import { ratio } from '../common/quantities.js';
 import { prefetchBytesOf } from '../placement/prefetch-ledger.js';
-import type { ServerParts } from './agent-hub.js';
-import type { HandoverCounts } from './event-log.js';
+import type { EdgeTotals } from '../protocol/messages.js';
+import type { Core } from './core.js';
+import type { HandoverCounts } from './store/event-log.js';
 
-/** Handovers are those within the retention period; traffic is what agents have counted since they started. */
-export interface Statistics extends HandoverCounts {
-  seamlessRatio: number;
-  clients: number;
-  edges: number;
-  agents: number;
-  requests: number;
-  hits: number;
-  hitRatio: number;
-  deliveredBytes: number;
-  originBytes: number;
-  prefetchBytes: number;
-  readAheadBytes: number;
-  overhead: number;
+const figure = (meaning: string) => z.number().describe(meaning);
+
+export const handoverFiguresSchema = z.object({
+  handovers: figure('within the retention period'),
+  top1: figure('the share whose destination was the first prediction'),
+  top3: figure('the share whose destination was among the first three'),
+  streamingHandovers: figure('handovers of clients that were playing a stream'),
+  seamless: figure('those at which the new edge held, or in shadow mode would have held, the next object'),
+  seamlessRatio: figure('seamless over streamingHandovers'),
+});
+
+export const trafficFiguresSchema = z.object({
+  requests: figure("clients' requests"),
+  hits: figure('those answered from a store'),
+  hitRatio: figure('hits over requests'),
+  deliveredBytes: figure('sent to clients'),
+  originBytes: figure('fetched from origins, for prefetch too'),
+  prefetchBytes: figure('pushed to edges, used or not, and read-ahead that nobody took'),
+  readAheadBytes: figure("fetched early by a client's own edge, on the way to others"),
+  overhead: figure('prefetchBytes over deliveredBytes'),
+});
+
+export const statisticsSchema = z.object({
+  strategy: z.string(),
+  shadow: z.boolean(),
+  shadowOverhead: figure(
+    'in shadow mode: the overhead that prefetch would have had since the server started',
+  ).optional(),
+  clients: figure('present now'),
+  edges: figure('known'),
+  agents: figure('connected now'),
+  ...handoverFiguresSchema.shape,
+  ...trafficFiguresSchema.shape,
+});
+
+export type Statistics = z.infer<typeof statisticsSchema>;
+
+export function handoverFigures(counts: HandoverCounts): z.infer<typeof handoverFiguresSchema> {
+  const { handovers, streamingHandovers, seamless } = counts;
+  return {
+    handovers,
+    top1: ratio(counts.predictedFirst, handovers),
+    top3: ratio(counts.predictedInThree, handovers),
+    streamingHandovers,
+    seamless,
+    seamlessRatio: ratio(seamless, streamingHandovers),
+  };
 }
 
-export function statisticsOf({ log, edges, coordinator }: ServerParts): Statistics {
-  const { counts } = log;
-  const { requests, hits, deliveredBytes, originBytes, readAheadBytes } = edges.totals;
-  const prefetchBytes = prefetchBytesOf(edges.totals);
+export function trafficFigures(totals: EdgeTotals): z.infer<typeof trafficFiguresSchema> {
+  const { requests, hits, deliveredBytes, originBytes, readAheadBytes } = totals;
+  const prefetchBytes = prefetchBytesOf(totals);
+  const [hitRatio, overhead] = [ratio(hits, requests), ratio(prefetchBytes, deliveredBytes)];
+  return { requests, hits, hitRatio, deliveredBytes, originBytes, prefetchBytes, readAheadBytes, overhead };
+}
+
+export function statisticsOf({ strategy, shadow, log, edges, coordinator }: Core): Statistics {
+  const { prefetchBytes, deliveredBytes } = coordinator.orders.traffic();
   return {
-    ...counts,
-    seamlessRatio: ratio(counts.seamless, counts.streamingHandovers),
-    clients: coordinator.clientsPresent,
+    strategy,
+    shadow,
+    ...(shadow && { shadowOverhead: ratio(prefetchBytes, deliveredBytes) }),
+    clients: coordinator.presence.count,
     edges: edges.all.length,
-    agents: edges.all.filter((edge) => edge.agent).length,
-    requests,
-    hits,
-    hitRatio: ratio(hits, requests),
-    deliveredBytes,
-    originBytes,
-    prefetchBytes,
-    readAheadBytes,
-    overhead: ratio(prefetchBytes, deliveredBytes),
+    agents: edges.connected.length,
+    ...handoverFigures(log.counts),
+    ...trafficFigures(edges.totals),
   };
 }

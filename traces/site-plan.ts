@@ -76,6 +76,10 @@ export class SitePlan {
     return this.grouping?.(this.listed.get(name) ?? withGroup({ name })) ?? name;
   }
 
+  membersOf(edge: string): readonly AccessPoint[] {
+    return this.members.get(edge) ?? [];
+  }
+
   placeOf(edge: string): AccessPoint {
     return mergePlaces(edge, this.members.get(edge) ?? [withGroup({ name: edge })]);
   }

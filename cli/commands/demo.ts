@@ -66,7 +66,7 @@ async function run(flags: DemoFlags): Promise<void> {
   clearTimeout(limit);
 
   const figures = await demo.close();
-  if (flags.json) printJson({ strategy: demo.strategy, synthetic: trace.synthetic, ...figures, clients: demo.clients });
+  if (flags.json) printJson({ synthetic: trace.synthetic, ...figures, clients: demo.clients });
   else console.log(`\nIn all, on ${source}:\n${progressLine(figures)}`);
 }
 
@@ -78,7 +78,7 @@ export function addDemoCommand(program: Command): void {
     .option('--mobility <file...>', 'the trace that the clients follow', ['synthetic-campus'])
     .option('--strategy <name>', 'what to prefetch (default roam); cachepop prefetches nothing')
     .option('--duration <time>', 'stop after this much real time')
-    .option('--speed <factor>', 'trace seconds in each real second', '20')
+    .option('--speed <factor>', 'trace seconds in each real second', '10')
     .option('--segment <time>', 'the length of a segment, in trace time', '4')
     .option('--agents <count>', 'the most edges to run', '16')
     .option('--clients <count>', 'the most clients to move', '30');

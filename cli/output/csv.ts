@@ -10,11 +10,13 @@ function cell(value: unknown): string {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+export function csvLine(values: readonly unknown[]): string {
+  return values.map(cell).join(',');
+}
+
 /** One line a row; nested values get dotted column names. */
 export function csv(rows: readonly object[]): string {
   const records = rows.map((row) => new Map(flatten(row, '')));
   const header = [...new Set(records.flatMap((record) => [...record.keys()]))];
-  return [header, ...records.map((record) => header.map((key) => record.get(key)))]
-    .map((cells) => cells.map(cell).join(','))
-    .join('\n');
+  return [header, ...records.map((record) => header.map((key) => record.get(key)))].map(csvLine).join('\n');
 }

@@ -39,7 +39,15 @@ export class Atlas {
   private readonly surveyed: Place[] = [];
 
   constructor(private readonly context: PredictorContext) {
-    for (let edge = 0; edge < context.edgeCount; edge++) if (context.placeOf(edge).position) this.place(edge);
+    this.redraw();
+  }
+
+  /** Reads every place afresh. */
+  redraw(): void {
+    const seen = this.known.splice(0);
+    this.byEdge.length = this.surveyed.length = 0;
+    for (const { edge } of seen) this.place(edge);
+    for (let edge = 0; edge < this.context.edgeCount; edge++) if (this.context.placeOf(edge).position) this.place(edge);
   }
 
   /** Makes the edge known, if it was not. */

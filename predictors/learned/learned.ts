@@ -68,6 +68,11 @@ export class LearnedPredictor implements Predictor {
     this.evaluated.client = NONE;
   }
 
+  placesChanged(): void {
+    this.atlas.redraw();
+    this.evaluated.client = NONE;
+  }
+
   save(): LearnedState {
     const { edges, zones, clients } = this.history;
     return structuredClone({
@@ -92,7 +97,7 @@ export class LearnedPredictor implements Predictor {
   /** Learning a handover that has just been predicted repeats no work. */
   private evaluate(client: number, edge: number, time: number): void {
     const { evidence, evaluated } = this;
-    if (evaluated.client === client && evaluated.edge === edge && evaluated.time === time) return;
+    if (client !== NONE && evaluated.client === client && evaluated.edge === edge && evaluated.time === time) return;
     evaluated.client = client;
     evaluated.edge = edge;
     evaluated.time = time;

@@ -11,14 +11,15 @@ export class NeighbourPrefetch implements Prefetcher {
 
   constructor(
     private readonly context: PrefetchContext,
-    readonly predictor: Predictor,
-    neighbourCount: number,
+    readonly where: Predictor,
+    /** One copy for each neighbour. */
+    readonly overhead: number,
   ) {
-    this.neighbours = new Prediction(neighbourCount);
+    this.neighbours = new Prediction(overhead);
   }
 
   joined(client: number, edge: number, time: number): void {
-    this.predictor.joined?.(client, edge, time);
+    this.where.joined?.(client, edge, time);
   }
 
   warned(client: number, edge: number, time: number): void {
@@ -27,7 +28,7 @@ export class NeighbourPrefetch implements Prefetcher {
   }
 
   handedOver(client: number, from: number, to: number, time: number): void {
-    this.predictor.learn(client, from, to, time);
+    this.where.learn(client, from, to, time);
     this.flagged.delete(client);
     this.advanced(client, to, time);
   }
@@ -41,11 +42,11 @@ export class NeighbourPrefetch implements Prefetcher {
     if (view.hasWarnings && !this.flagged.has(client)) return;
     const { neighbours } = this;
     neighbours.clear();
-    this.predictor.predict(client, edge, time, neighbours);
+    this.where.predict(client, edge, time, neighbours);
     for (let rank = 0; rank < neighbours.count; rank++) control.push(client, neighbours.edges[rank]);
   }
 
   forget(client: number): void {
-    this.predictor.forget?.(client);
+    this.where.forget?.(client);
   }
 }

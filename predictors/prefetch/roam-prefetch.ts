@@ -55,12 +55,16 @@ export class RoamPrefetch implements Prefetcher {
 
   constructor(
     private readonly context: PrefetchContext,
-    private readonly where: Predictor,
-    private readonly when: DepartureModel,
+    readonly where: Predictor,
+    readonly when: DepartureModel,
     private readonly settings: RoamSettings,
   ) {
     this.budget = new Budget(context.view, settings.budget);
     this.loads = new EdgeLoads(context.control, settings.linkBytesPerSecond);
+  }
+
+  get overhead(): number {
+    return this.settings.budget;
   }
 
   joined(client: number, edge: number, time: number): void {
@@ -98,9 +102,8 @@ export class RoamPrefetch implements Prefetcher {
   }
 
   advanced(client: number, edge: number, time: number): void {
-    const outlook = this.outlooks[client];
-    if (!outlook) return;
-    this.plan(client, outlook, edge, time, false);
+    // A client restored from a saved model is present without having arrived.
+    this.plan(client, this.outlooks[client] ?? this.arrive(client, time), edge, time, false);
     this.loads.sweep(time);
   }
 

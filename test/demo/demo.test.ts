@@ -18,7 +18,7 @@ test('the demo labels its campus synthetic, reports as it goes, and stops cleanl
 test('the demo stops after --duration', async () => {
   const figures = await cliJson(['demo', '--port', 0, '--duration', 1, '--agents', 9]);
   expect(figures).toMatchObject({ synthetic: true, agents: 9, failures: 0 });
-  expect(figures.traceSeconds).toBeGreaterThanOrEqual(19);
+  expect(figures.traceSeconds).toBeGreaterThanOrEqual(9);
 });
 
 describeWith({ data: ['kth'] }, 'the demo, driven by a KTH day through real sockets', () => {

@@ -1,8 +1,9 @@
-import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { InputError, systemCause } from '../common/errors.js';
+import { InputError, systemCause } from '../../common/errors.js';
+import { canonicalAddress, canonicalClient } from '../../traces/wifi/wifi-event.js';
 
 const keyFileSchema = z.object({ version: z.literal(1), key: z.hex().length(64) });
 
@@ -26,30 +27,20 @@ function loadKey(folder: string): Buffer {
 export class Secrets {
   private readonly key: Buffer;
 
-  constructor(
-    folder: string | undefined,
-    private readonly token: string | undefined,
-  ) {
+  constructor(folder: string | undefined) {
     this.key = folder === undefined ? randomBytes(32) : loadKey(folder);
   }
 
-  get needsToken(): boolean {
-    return this.token !== undefined;
+  /** `era` changes whenever a credential is withdrawn, which shuts a former agent out of the others too. */
+  peerKey(era: string): string {
+    return this.digest(`peers ${era}`);
   }
 
-  /** Changes with the token, so that replacing the token shuts out every former agent. */
-  get peerKey(): string {
-    return this.digest(`peers ${this.token ?? ''}`);
-  }
-
-  accepts(token: string | undefined): boolean {
-    if (this.token === undefined) return true;
-    return timingSafeEqual(hash('sha256', token ?? '', 'buffer'), hash('sha256', this.token, 'buffer'));
-  }
-
-  /** The only form in which a client's name or address is kept. */
+  /** The only form in which a client's name, MAC or IP address is kept. Every spelling of one gives the same. */
   pseudonymOf(client: string): string {
-    return this.digest(`client ${client}`).slice(0, 24);
+    const canonical = canonicalAddress(client) ?? canonicalClient(client);
+    // The prefix keeps it from being read as a number or a MAC.
+    return `c${this.digest(`client ${canonical}`).slice(0, 24)}`;
   }
 
   private digest(text: string): string {

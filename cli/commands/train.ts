@@ -1,0 +1,26 @@
+import type { Command } from 'commander';
+import { DEFAULT_GAP_SECONDS } from '../../traces/presence.js';
+import { type MobilityFlags, readTraceFor, withMobilityOptions } from '../options.js';
+import { traceLine } from '../output/trace-text.js';
+import { type DataFlags, serverOptionsOf, withDataOptions } from '../server-settings.js';
+
+async function run(files: string[], flags: DataFlags & MobilityFlags): Promise<void> {
+  const [{ train }, { summariseTrace }] = await Promise.all([
+    import('../../server/offline.js'),
+    import('../../traces/summary.js'),
+  ]);
+  const options = await serverOptionsOf(flags);
+  const { recorded } = await readTraceFor(files, flags);
+  train(recorded, options);
+  console.log(
+    `Trained the model in ${options.data} on ${traceLine(summariseTrace(recorded, options.gap ?? DEFAULT_GAP_SECONDS))}`,
+  );
+}
+
+export function addTrainCommand(program: Command): void {
+  const command = program
+    .command('train')
+    .description("teach a stopped server's model from old logs")
+    .argument('<file...>', 'files or folders');
+  withMobilityOptions(withDataOptions(command)).action(run);
+}

@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { NONE } from '../../common/ids.js';
+import { nameSchema } from '../../protocol/messages.js';
+import { canonicalAddress } from '../../traces/wifi/wifi-event.js';
+import type { Core } from '../core.js';
+import { found, fromIso, isoTime, Refusal, route, toIso } from './route.js';
+
+const MAX_EVENTS_PER_POST = 20_000;
+/** An event dated far ahead would make all of that client's true events look late. */
+const MAX_SECONDS_AHEAD = 86_400;
+
+const eventSchema = z.object({
+  time: isoTime,
+  client: nameSchema,
+  ap: nameSchema.nullable().describe('null for a disconnection'),
+  addresses: z
+    .array(z.string().refine((text) => canonicalAddress(text) !== undefined, 'must be an IP address'))
+    .max(16)
+    .describe("the client's IP addresses, which tie its requests to it")
+    .optional(),
+});
+
+const nextEdgesSchema = z.array(z.object({ edge: z.string(), probability: z.number() })).describe('likeliest first');
+
+function nextEdges({ coordinator, edges, now }: Core, client: number, edge: number, limit: number) {
+  const { count, edges: ids, probabilities } = coordinator.predict(client, edge, now());
+  return Array.from({ length: Math.min(count, limit) }, (_, rank) => ({
+    edge: edges.all[ids[rank]].name,
+    probability: probabilities[rank],
+  }));
+}
+
+const limitOf = (usual: number, max: number) => z.coerce.number().int().min(1).max(max).default(usual);
+
+export const mobilityRoutes = [
+  route({
+    method: 'post',
+    path: '/api/v1/events',
+    summary: 'Tell of associations and disconnections. The answer comes once they are stored',
+    roles: ['source', 'agent'],
+    body: z
+      .array(eventSchema, 'the body must be a JSON array of {time, client, ap}, sent as application/json')
+      .max(MAX_EVENTS_PER_POST, `at most ${MAX_EVENTS_PER_POST} events fit in one request`),
+    result: z.object({
+      accepted: z.number(),
+      late: z.number().describe('older than what was known of their client, and ignored'),
+    }),
+    handle({ body, credential }, { core }) {
+      const { site, edges, intake, now } = core;
+      const events = body.map((event) => ({ ...event, time: fromIso(event.time) }));
+      const early = events.findIndex(({ time }) => time > now() + MAX_SECONDS_AHEAD);
+      if (early >= 0) throw new Refusal(400, `[${early}].time: more than a day ahead of the server's clock`);
+      const edgeNames = events.map(({ ap }) => (ap === null ? null : site.edgeNameOf(ap)));
+      // A disconnection names no place, so it could be aimed at another edge's client.
+      if (credential.role === 'agent' && edgeNames.some((name) => name !== credential.edge)) {
+        throw new Refusal(403, `an agent's token may post only associations at its own edge, "${credential.edge}"`);
+      }
+      edges.checkRoomFor(edgeNames.flatMap((name) => name ?? []));
+      const accepted = intake.post(events);
+      return { accepted, late: events.length - accepted };
+    },
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/handovers',
+    summary: 'Handovers, newest first',
+    roles: ['viewer'],
+    query: z.strictObject({
+      limit: limitOf(100, 1000),
+      before: z.coerce.number().int().describe('an id, for the next page').optional(),
+      edge: nameSchema.optional(),
+      client: nameSchema.describe('a pseudonym').optional(),
+    }),
+    result: z.array(
+      z.object({
+        id: z.number(),
+        time: isoTime,
+        client: z.string().describe('a pseudonym'),
+        from: z.string(),
+        to: z.string(),
+        predictedRank: z.number().nullable().describe("the destination's place among the predictions, from 1"),
+        seamless: z.boolean().nullable().describe('null if the client was not playing'),
+        shadow: z.boolean(),
+      }),
+    ),
+    handle: ({ query }, { core }) =>
+      core.log.handovers(query).map(({ time, seamless, shadow, ...handover }) => ({
+        ...handover,
+        time: toIso(time),
+        seamless: seamless === null ? null : seamless === 1,
+        shadow: shadow === 1,
+      })),
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/neighbours',
+    summary: 'The neighbour graph: where a client of whom nothing is known would go from each edge',
+    roles: ['viewer'],
+    query: z.strictObject({ edge: nameSchema.optional(), limit: limitOf(5, 32) }),
+    result: z.array(z.object({ edge: z.string(), next: nextEdgesSchema })),
+    handle({ query }, { core }) {
+      const edges = query.edge === undefined ? core.edges.all : [found(core.edges.find(query.edge), 'edge')];
+      return edges.map(({ id, name }) => ({ edge: name, next: nextEdges(core, NONE, id, query.limit) }));
+    },
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/predictions/{client}',
+    summary: 'Where and how soon a present client, named by its pseudonym, is expected to move',
+    roles: ['viewer'],
+    params: z.object({ client: nameSchema }),
+    query: z.strictObject({ limit: limitOf(5, 32) }),
+    result: z.object({ edge: z.string(), next: nextEdgesSchema, chanceWithinMinute: z.number().nullable() }),
+    handle({ params, query }, { core }) {
+      const { clients, presence, prefetcher } = core.coordinator;
+      const id = clients.find(params.client)?.id ?? NONE;
+      const edge = found(core.edges.all[presence.edgeOf(id)], 'client is present');
+      const chanceWithinMinute = prefetcher.when?.chanceWithin(id, core.now(), 60) ?? null;
+      return { edge: edge.name, next: nextEdges(core, id, edge.id, query.limit), chanceWithinMinute };
+    },
+  }),
+];

@@ -1,0 +1,110 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../common/errors.js';
+import { nameSchema } from '../../protocol/messages.js';
+import { readAccessPoints } from '../../traces/access-points.js';
+import type { AccessPoint } from '../../traces/mobility-trace.js';
+import type { Core } from '../core.js';
+import type { Edge } from '../edges.js';
+import { trafficFigures, trafficFiguresSchema } from '../statistics.js';
+import { found, isoOrNull, isoTime, Refusal, route } from './route.js';
+
+const placeSchema = z.object({
+  name: z.string(),
+  position: z.object({ x: z.number(), y: z.number() }).describe('metres').optional(),
+  floor: z.number().optional(),
+  group: z.string().optional(),
+});
+
+const edgeSchema = placeSchema.extend({
+  accessPoints: z.array(z.string()).describe('those listed or assigned'),
+  connected: z.boolean(),
+  congested: z.boolean(),
+  reportedAt: isoTime.nullable(),
+  reports: z.number().describe('requests that its agent has reported, each counted once'),
+  ...trafficFiguresSchema.shape,
+});
+
+const nameParameter = z.object({ name: nameSchema });
+
+function describeEdge({ site, edges }: Core, edge: Edge): z.infer<typeof edgeSchema> {
+  return {
+    ...site.placeOf(edge.name),
+    accessPoints: site.membersOf(edge.name).map(({ name }) => name),
+    connected: edge.agent !== undefined,
+    congested: edge.congested,
+    reportedAt: isoOrNull(edge.reportedAt),
+    reports: edges.reportState(edge).reports,
+    ...trafficFigures(edge.totals),
+  };
+}
+
+/** Through a file, so that an upload is read exactly as `--aps` is. */
+async function readUpload(body: Buffer): Promise<AccessPoint[]> {
+  const folder = await mkdtemp(join(tmpdir(), 'roamcache-'));
+  const file = join(folder, 'list');
+  try {
+    await writeFile(file, body);
+    return await readAccessPoints(file);
+  } catch (error) {
+    throw error instanceof InputError ? new Refusal(400, error.message.replaceAll(file, 'the list')) : error;
+  } finally {
+    await rm(folder, { recursive: true });
+  }
+}
+
+export const siteRoutes = [
+  route({
+    method: 'get',
+    path: '/api/v1/edges',
+    summary: 'Every edge, with its health and traffic',
+    roles: ['viewer'],
+    result: z.array(edgeSchema),
+    handle: (_, { core }) => core.edges.all.map((edge) => describeEdge(core, edge)),
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/edges/{name}',
+    summary: 'One edge',
+    roles: ['viewer'],
+    params: nameParameter,
+    result: edgeSchema,
+    handle: ({ params }, { core }) => describeEdge(core, found(core.edges.find(params.name), 'edge')),
+  }),
+  route({
+    method: 'put',
+    path: '/api/v1/edges/{name}',
+    summary: 'Say which access points an edge serves, whatever the grouping would',
+    roles: [],
+    params: nameParameter,
+    body: z.strictObject({ accessPoints: z.array(nameSchema).max(10_000) }),
+    result: edgeSchema,
+    handle({ params, body }, { core }) {
+      core.site.assign(params.name, body.accessPoints);
+      return describeEdge(core, core.edges.named(params.name));
+    },
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/access-points',
+    summary: 'The access-point list, with the edge that serves each',
+    roles: ['viewer'],
+    result: z.array(placeSchema.extend({ edge: z.string() })),
+    handle: (_, { core: { site } }) => site.accessPoints.map((one) => ({ ...one, edge: site.edgeNameOf(one.name) })),
+  }),
+  route({
+    method: 'put',
+    path: '/api/v1/access-points',
+    summary: 'Replace the access-point list, from CSV or GeoJSON in metres or degrees',
+    roles: [],
+    upload: ['text/csv', 'application/geo+json'],
+    result: z.object({ accessPoints: z.number(), positioned: z.number() }),
+    async handle({ body }, { core }) {
+      const accessPoints = await readUpload(Buffer.isBuffer(body) ? body : Buffer.alloc(0));
+      core.site.replaceAccessPoints(accessPoints);
+      return { accessPoints: accessPoints.length, positioned: accessPoints.filter(({ position }) => position).length };
+    },
+  }),
+];

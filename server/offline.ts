@@ -1,0 +1,68 @@
+import { badOption } from '../common/errors.js';
+import type { MobilityTrace } from '../traces/mobility-trace.js';
+import { Core, type CoreOptions } from './core.js';
+import { Database } from './store/database.js';
+import type { Sighting } from './store/event-log.js';
+import { Tokens } from './store/tokens.js';
+
+/** Teaches a stopped server's model from a recorded trace. Only the model keeps anything of it. */
+export function train(trace: MobilityTrace, options: CoreOptions & { data: string }): void {
+  const listed = [...trace.accessPoints, ...(trace.unvisited ?? [])];
+  const accessPoints = options.accessPoints ?? (listed.some(({ position }) => position) ? listed : undefined);
+  const core = new Core({ ...options, accessPoints });
+  try {
+    if (!core.coordinator.modelParts)
+      throw badOption(`${core.strategy} keeps no model to train; roam with its own predictor does`);
+    const { times, clients, places } = trace;
+    const latest = core.coordinator.presence
+      .save()
+      .reduce((time, [, , seenAt]) => Math.max(time, seenAt), Number.NEGATIVE_INFINITY);
+    if (times[0] < latest)
+      throw badOption('the model has already learned from later events; train before going live, oldest logs first');
+    if (times[times.length - 1] > core.now() + 86_400) throw badOption('the trace runs into the future');
+    const pseudonyms = trace.clientNames.map((name) => core.secrets.pseudonymOf(name));
+    core.coordinator.relearn(
+      (function* (): Generator<Sighting> {
+        for (const [row, time] of times.entries()) {
+          const place = trace.accessPoints[places[row]]?.name ?? null;
+          yield {
+            time,
+            client: pseudonyms[clients[row]],
+            kind: place === null ? 'left' : 'seen',
+            place,
+            source: 'api',
+          };
+        }
+      })(),
+    );
+    core.saveModel();
+  } finally {
+    core.close();
+  }
+}
+
+/** The stored events in order of time. It can run beside the server. */
+export function* storedEvents(
+  data: string,
+  from: number,
+  until: number,
+): Generator<Pick<Sighting, 'time' | 'client' | 'place'>> {
+  const database = Database.in(data, { create: false });
+  try {
+    const sql =
+      "SELECT time, client, place FROM events WHERE kind != 'leaving' AND time >= ? AND time < ? ORDER BY time, id";
+    yield* database.each<Sighting>(sql, from, until);
+  } finally {
+    database.close();
+  }
+}
+
+/** Works on a folder's tokens. A running server sees the change within a second. */
+export function withTokens<T>(data: string, create: boolean, work: (tokens: Tokens) => T): T {
+  const database = Database.in(data, { create });
+  try {
+    return work(new Tokens(database));
+  } finally {
+    database.close();
+  }
+}

@@ -1,0 +1,41 @@
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { InputError, messageOf } from '../../common/errors.js';
+import { checkModel, type ModelSnapshot } from '../../predictors/model-snapshot.js';
+import type { Database } from './database.js';
+
+/** The snapshot has learned every event up to `lastEvent`; a restart learns the rest from the log. */
+export function storeModel(database: Database, model: object, lastEvent: number): void {
+  const body = gzipSync(JSON.stringify(model), { level: 1 });
+  database.write('INSERT OR REPLACE INTO model (id, last_event, body) VALUES (1, ?, ?)', lastEvent, body);
+}
+
+export function loadModel(database: Database): { snapshot: ModelSnapshot; lastEvent: number } | undefined {
+  const row = database.get<{ lastEvent: number; body: Buffer }>('SELECT last_event lastEvent, body FROM model');
+  try {
+    return row && { lastEvent: row.lastEvent, snapshot: checkModel(JSON.parse(gunzipSync(row.body).toString())) };
+  } catch (error) {
+    throw new InputError(
+      'ROAMCACHE_BAD_STORE',
+      `the saved model cannot be read (${messageOf(error)}); restore a backup`,
+    );
+  }
+}
+
+/** Takes clients out of the saved model, wherever it is stored and whatever strategy is running. */
+export function dropFromModel(database: Database, isDropped: (pseudonym: string, seenAt: number) => boolean): void {
+  const stored = loadModel(database);
+  if (!stored) return;
+  const { snapshot, lastEvent } = stored;
+  const seenAt = new Map(snapshot.presence.map(([id, , time]) => [id, time]));
+  const clientIds = snapshot.clientIds.filter(
+    ([name, id]) => !isDropped(name, seenAt.get(id) ?? Number.NEGATIVE_INFINITY),
+  );
+  if (clientIds.length === snapshot.clientIds.length) return;
+  const kept = new Set(clientIds.map(([, id]) => id));
+  const keep = <Row extends [number, ...unknown[]]>(rows: Row[]) => rows.filter(([id]) => kept.has(id));
+  const { where, when } = snapshot;
+  for (const [, edge] of where.edges) edge.visitors = edge.visitors.filter((id) => kept.has(id));
+  where.clients = keep(where.clients);
+  when.clients = keep(when.clients);
+  storeModel(database, { ...snapshot, clientIds, presence: keep(snapshot.presence) }, lastEvent);
+}

@@ -1,0 +1,88 @@
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { z } from 'zod';
+import { nameSchema } from '../../protocol/messages.js';
+import type { Database } from './database.js';
+
+/** An admin may do anything; a viewer read; a source post events; an agent serve, and post events for, its own edge. */
+export const ROLES = ['admin', 'viewer', 'source', 'agent'] as const;
+
+export type Role = (typeof ROLES)[number];
+
+export const tokenRequestSchema = z
+  .strictObject({ role: z.enum(ROLES), edge: nameSchema.optional(), name: nameSchema.optional() })
+  .refine(
+    ({ role, edge }) => (role === 'agent') === (edge !== undefined),
+    'an agent token, and no other, names an edge',
+  );
+
+export interface Credential {
+  /** 0 for the token that the server was started with. */
+  id: number;
+  role: Role;
+  edge: string | null;
+}
+
+export interface TokenRecord extends Credential {
+  name: string;
+  created: number;
+  revoked: number | null;
+}
+
+const FOUNDER: Credential = { id: 0, role: 'admin', edge: null };
+const COLUMNS = 'id, name, role, edge, created, revoked';
+
+/** A token is 256 random bits, so a plain digest is as good as a slow one. */
+const digestOf = (token: string) => hash('sha256', token);
+
+/** Read from the database at every use, so that another process can make and revoke them. */
+export class Tokens {
+  private readonly founderDigest: Buffer | undefined;
+
+  constructor(
+    private readonly database: Database,
+    founder?: string,
+  ) {
+    this.founderDigest = founder ? Buffer.from(digestOf(founder)) : undefined;
+  }
+
+  /** True until the first token exists. Revoking every token does not open the server again. */
+  get isOpen(): boolean {
+    return this.founderDigest === undefined && this.database.get('SELECT 1 FROM tokens') === undefined;
+  }
+
+  /** Changes whenever a credential that an agent could have held stops being valid. */
+  get era(): string {
+    const sql = "SELECT count(*) revoked FROM tokens WHERE revoked IS NOT NULL AND role IN ('agent', 'admin')";
+    return `${this.isOpen} ${this.founderDigest} ${this.database.get<{ revoked: number }>(sql)?.revoked}`;
+  }
+
+  check(token: string | undefined): Credential | undefined {
+    const digest = digestOf(token ?? '');
+    if (this.founderDigest && timingSafeEqual(Buffer.from(digest), this.founderDigest)) return FOUNDER;
+    const known = this.database.get<Credential>(
+      'SELECT id, role, edge FROM tokens WHERE hash = ? AND revoked IS NULL',
+      digest,
+    );
+    return known ?? (this.isOpen ? FOUNDER : undefined);
+  }
+
+  /** The token itself is given here, once, and kept nowhere. */
+  create(
+    { role, edge, name = edge ?? role }: z.infer<typeof tokenRequestSchema>,
+    now: number,
+  ): TokenRecord & { token: string } {
+    const token = `rc_${role}_${randomBytes(32).toString('base64url')}`;
+    const sql = 'INSERT INTO tokens (hash, name, role, edge, created) VALUES (?, ?, ?, ?, ?)';
+    const { id } = this.database.write(sql, digestOf(token), name, role, edge ?? null, now);
+    return { id, name, role, edge: edge ?? null, created: now, revoked: null, token };
+  }
+
+  list(): TokenRecord[] {
+    return this.database.all(`SELECT ${COLUMNS} FROM tokens ORDER BY id`);
+  }
+
+  /** False if there is no such token. */
+  revoke(id: number, now: number): boolean {
+    return this.database.write('UPDATE tokens SET revoked = coalesce(revoked, ?) WHERE id = ?', now, id).changes > 0;
+  }
+}
