@@ -90,6 +90,7 @@ export class Core {
         { code: (error as { code?: string }).code },
         'the database cannot be written; events are not acknowledged',
       );
+      this.intake.startOver();
       this.log.recount();
     };
   }

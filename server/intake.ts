@@ -29,7 +29,7 @@ export interface IntakeParts {
 export class Intake {
   /** When each source last brought an event. */
   readonly heardAt = new Map<Sighting['source'], number>();
-  private readonly filter: EventFilter;
+  private filter: EventFilter;
   private readonly addresses = new AddressBook();
 
   constructor(private readonly parts: IntakeParts) {
@@ -87,6 +87,11 @@ export class Intake {
   /** Lets through the disconnections that no roam has followed; with `all`, those still waiting too. */
   release(all = false): void {
     this.take(all ? this.filter.drain() : this.filter.due(), 'filter');
+  }
+
+  /** After writes were lost: what is sent again must not be taken for a repeat. */
+  startOver(): void {
+    this.filter = new EventFilter({ now: this.parts.now });
   }
 
   forget(pseudonym: string): void {
