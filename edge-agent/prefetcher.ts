@@ -24,6 +24,7 @@ const PATIENCE_SECONDS = { least: 6, most: 60 };
 const MAX_REDIRECTS = 3;
 const AVOID_FAILED_PEER_MS = 5000;
 const MAX_JOBS = 1024;
+const WARN_AGAIN_MS = 600_000;
 
 interface Job {
   name: string;
@@ -55,6 +56,7 @@ export class Prefetcher {
   private readonly jobs = new Map<string, Job>();
   private readonly queue: PrefetchQueue;
   private readonly failedPeers = new LRUCache<string, true>({ max: 1000, ttl: AVOID_FAILED_PEER_MS });
+  private readonly warnedOrigins = new LRUCache<string, true>({ max: 1000, ttl: WARN_AGAIN_MS });
 
   constructor(private readonly parts: PrefetcherParts) {
     this.queue = new PrefetchQueue(parts.settings.prefetchBytesPerSecond);
@@ -167,6 +169,15 @@ export class Prefetcher {
     });
   }
 
+  /** Otherwise the only sign would be handovers that are never seamless. */
+  private warnOfUselessCopy({ origin, url }: Resource): void {
+    if (this.warnedOrigins.has(origin)) return;
+    this.warnedOrigins.set(origin, true);
+    const advice =
+      'prefetch cannot help: this segment cannot be stored, or is stale as it arrives; see its Cache-Control';
+    this.parts.settings.logger.warn({ url: withoutQuery(url) }, advice);
+  }
+
   private async fetch(job: Job, resource: Resource, peer: string | undefined, redirectsLeft: number): Promise<number> {
     const { settings, resolver, streams } = this.parts;
     const { realTime, range } = job.object;
@@ -187,6 +198,8 @@ export class Prefetcher {
     };
     const answer = await resolver.resolve(ask);
     const { status, fields } = answer instanceof Reading ? answer.entry.record : answer.head;
+    const freshness = answer instanceof Reading ? answer.entry.record.freshness : undefined;
+    if (status === 200 && !freshness?.lifetime && !freshness?.staleWhileRevalidate) this.warnOfUselessCopy(resource);
     try {
       if (answer instanceof Reading) {
         streams.noteSize(resource, answer.entry);

@@ -21,8 +21,11 @@ export function isNotModified(request: Fields, stored: Fields): boolean {
 
 /** A value that changes whenever the bytes do; only under one may parts be joined (RFC 9111, 3.4). */
 export function strongValidator(fields: Fields): string | undefined {
-  if (fields.etag !== undefined) return fields.etag.startsWith('W/') ? undefined : fields.etag;
-  return hasStrongDate(fields) ? fields['last-modified'] : undefined;
+  const { etag, 'last-modified': date } = fields;
+  if (etag !== undefined && !etag.startsWith('W/')) return etag;
+  // Some static servers weaken every tag. On an encoded body a weak one means that the coding may differ each time.
+  if (!hasStrongDate(fields) || (etag !== undefined && fields['content-encoding'] !== undefined)) return undefined;
+  return etag === undefined ? date : `${etag} ${date}`;
 }
 
 /** A file can change twice within a second, so its date is strong only once that second is over. */

@@ -12,6 +12,13 @@ import { Exchange, sendOwn } from './exchange.js';
 import type { Gateway } from './gateway.js';
 
 const PURGE_PATH = `${CONTROL_PREFIX}v1/purge`;
+const HEALTH_PATH = `${CONTROL_PREFIX}healthz`;
+const METHODS = new Map([
+  [PEER_PATH, ['GET']],
+  [PURGE_PATH, ['POST']],
+  [HEALTH_PATH, ['GET', 'HEAD']],
+]);
+const JSON_TYPE = ['content-type', 'application/json'];
 
 interface ControlParts {
   settings: Settings;
@@ -21,15 +28,17 @@ interface ControlParts {
   store: ObjectStore;
 }
 
-/** The agent's own paths: objects for peers, and purging. */
+/** The agent's own paths: objects for peers, purging, and a health check. */
 export class Control {
   constructor(private readonly parts: ControlParts) {}
 
   handle(request: IncomingMessage, response: ServerResponse): void {
     const { pathname, searchParams } = new URL(request.url ?? '/', 'http://agent');
-    const method = pathname === PEER_PATH ? 'GET' : 'POST';
-    if (pathname !== PEER_PATH && pathname !== PURGE_PATH) sendOwn(response, 404, 'The agent has no such path.');
-    else if (request.method !== method) sendOwn(response, 405, `Use ${method}.`, ['allow', method]);
+    const methods = METHODS.get(pathname);
+    if (!methods) sendOwn(response, 404, 'The agent has no such path.');
+    else if (!methods.includes(request.method ?? ''))
+      sendOwn(response, 405, `Use ${methods[0]}.`, ['allow', methods.join(', ')]);
+    else if (pathname === HEALTH_PATH) sendOwn(response, 200, JSON.stringify({ status: 'ok' }), JSON_TYPE);
     else if (pathname === PEER_PATH) this.servePeer(request, response, searchParams.get('url') ?? '');
     else void this.purge(request, response, searchParams);
   }
@@ -78,13 +87,18 @@ export class Control {
     // Once answered, a purge must outlast a crash.
     await store.settled();
     settings.logger.info({ kind, purged }, 'purged');
-    sendOwn(response, 200, JSON.stringify({ purged }), ['content-type', 'application/json']);
+    sendOwn(response, 200, JSON.stringify({ purged }), JSON_TYPE);
   }
 
   /** A URL under the name by which this very request came means what its path would. */
   private named({ headers }: IncomingMessage, text: string): Resource | undefined {
     const url = URL.parse(text);
-    const target = url && url.host === headers.host ? url.pathname + url.search : text;
+    const target = url && url.host === headers.host ? url.pathname + url.search : withoutRawCharacters(text);
     return this.parts.settings.origins.forRequest(headers.host, readCmcd(target, {}).url);
   }
+}
+
+/** No request holds a bare space or a letter beyond ASCII, so one in a purge can only mean its encoded form. */
+function withoutRawCharacters(text: string): string {
+  return text.replace(/[^!-~]+/g, encodeURI);
 }

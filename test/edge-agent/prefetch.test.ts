@@ -153,6 +153,19 @@ describe('prefetch orders', () => {
     expect(origin.requests).toHaveLength(1);
   });
 
+  it.each([
+    ['max-age=0', 1],
+    ['private', 1],
+    ['max-age=60', 0],
+  ])('of segments that are %s are warned of %d times', async (directive, warnings) => {
+    const { edges, object } = await campus((request, response) =>
+      files(1000, request.url === '/last.m4s' ? FRESH : { 'cache-control': directive, etag: '"1"' })(request, response),
+    );
+    edges[0].push([object('/1.m4s'), object('/2.m4s'), object('/last.m4s')]);
+    await landed(edges[0], [object('/last.m4s')]);
+    await until(() => expect(edges[0].logs.filter((line) => line.includes('cannot help'))).toHaveLength(warnings));
+  });
+
   it('fetch only the slices of a byte range', async () => {
     const { edges, object } = await campus(files(100 * MiB));
     const [first, last] = [50.5 * MiB, 51.5 * MiB];

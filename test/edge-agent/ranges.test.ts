@@ -5,6 +5,7 @@ import { scratchFolder } from '../support/scratch.js';
 import { cacheBefore } from './support/edge.js';
 import { bodyOf, bytesOf, FRESH, files, MiB, reply } from './support/origin.js';
 
+const WEAKLY_TAGGED = { ...FRESH, etag: 'W/"1"', 'last-modified': 'Mon, 06 Jan 2020 09:00:00 GMT' };
 const SMALL_OBJECTS = { maxObjectSize: '1MiB' };
 
 /** Each part of a 206, with the place that it claims in the file. */
@@ -80,6 +81,15 @@ describe('ranges', () => {
     expect(edge.totals().originBytes).toBe(4 * MiB);
   });
 
+  it('are stored under a weak tag where the date is strong', async () => {
+    const { edge } = await cacheBefore(files(100 * MiB, WEAKLY_TAGGED));
+    const range = `bytes=${50 * MiB}-${51 * MiB + 9}`;
+    await edge.get('/talk.mp4', { range });
+    const { body, cache } = await edge.get('/talk.mp4', { range });
+    expect(body.equals(bytesOf('/talk.mp4', 50 * MiB, 51 * MiB + 9))).toBe(true);
+    expect(cache).toContain('hit');
+  });
+
   it('never join slices of two versions', async () => {
     let version = '1';
     const { edge } = await cacheBefore(
@@ -99,6 +109,8 @@ describe('ranges', () => {
 
   it.each([
     ['has no validator', FRESH],
+    ['has a weak tag and a coding', { ...WEAKLY_TAGGED, 'content-encoding': 'gzip' }],
+    ['has only a weak tag', { ...FRESH, etag: 'W/"1"' }],
     ['is private', { 'cache-control': 'private', etag: '"1"' }],
   ])('are passed on as asked where the file %s', async (_, headers) => {
     const { edge, origin } = await cacheBefore(files(4 * MiB, headers), SMALL_OBJECTS);

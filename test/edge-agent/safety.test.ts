@@ -98,6 +98,16 @@ describe('signed URLs', () => {
   });
 });
 
+describe('the health check', () => {
+  it('needs neither token nor origin, and is not counted as a request', async () => {
+    const { edge, origin } = await cacheBefore(reply(FRESH), { token: 'secret' });
+    expect(await edge.get('/.roamcache/healthz')).toMatchObject({ status: 200, text: '{"status":"ok"}\n' });
+    expect((await edge.get('/.roamcache/healthz', {}, { method: 'HEAD' })).status).toBe(200);
+    expect((await edge.get('/.roamcache/healthz', {}, { method: 'POST' })).headers.allow).toBe('GET, HEAD');
+    expect([origin.requests, edge.totals().requests]).toEqual([[], 0]);
+  });
+});
+
 describe('purge', () => {
   const token = 'a token for this test';
   const purge = (edge, query, authorization = `Bearer ${token}`) =>
@@ -112,6 +122,14 @@ describe('purge', () => {
     expect((await purge(edge, { url: `${edge.url}/b` })).text).toBe('{"purged":1}\n');
     for (const path of ['/a?v=1', '/talk/2', '/b']) expect((await edge.get(path)).cache).toContain('uri-miss');
     for (const path of ['/a?v=12', '/c']) expect((await edge.get(path)).cache).toContain('hit');
+  });
+
+  it('finds a name with a space or an accent, encoded once or twice', async () => {
+    const { edge } = await cacheBefore(reply(FRESH), { token });
+    for (const url of ['/café 1.mp4', '/caf%C3%A9%201.mp4']) {
+      await edge.get('/caf%C3%A9%201.mp4');
+      expect((await purge(edge, { url })).text).toBe('{"purged":1}\n');
+    }
   });
 
   it('also keeps out an answer that was on its way', async () => {
