@@ -1,55 +1,23 @@
 import { z } from 'zod';
-import { badOption, InputError } from '../common/errors.js';
+import { badOption, type InputError } from '../common/errors.js';
 import { parseBitRate, parseBytes, parseCapacity, parseSeconds } from '../common/quantities.js';
 import { describeIssue } from '../common/schema-issue.js';
-import { suggest } from '../common/suggest.js';
+import {
+  firstFault,
+  type KeyPath,
+  number,
+  oneOrMore,
+  quantity,
+  scalar,
+  section,
+  text,
+} from '../common/schema-parts.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
 
 export const SCENARIO_VERSION = 1;
 
-/** An object whose unknown keys are refused with a suggestion. */
-function section<Shape extends z.ZodRawShape>(shape: Shape) {
-  return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `unknown key "${issue.keys[0]}"; ${suggest(issue.keys[0], Object.keys(shape))}`
-        : `must be a mapping with keys among ${Object.keys(shape).join(', ')}`,
-  });
-}
-
-const scalar = z.union([z.string(), z.number()], 'must be a number or text');
-
-function quantity<T>(parse: (text: string | number, what: string) => T) {
-  return scalar.transform((text, context) => {
-    try {
-      return parse(text, '');
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      context.addIssue({ code: 'custom', message: error.message.trim() });
-      return z.NEVER;
-    }
-  });
-}
-
-function number(min: number, max: number, whole = false) {
-  return quantity((text) => {
-    const value = String(text).trim() === '' ? Number.NaN : Number(text);
-    if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
-    throw badOption(`must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not "${text}"`);
-  });
-}
-
-/** One value or several. */
-function oneOrMore<Item extends z.ZodType>(item: Item, split?: string) {
-  type Given = z.input<Item> | z.input<Item>[];
-  const asList = (given: Given) =>
-    [given].flat().flatMap<unknown>((one) => (split && typeof one === 'string' ? one.split(split) : [one]));
-  return z.preprocess(asList, z.array(item).min(1, 'must not be empty').max(10_000));
-}
-
 const seconds = quantity(parseSeconds);
 const positiveSeconds = seconds.refine((value) => value >= 0.001, 'must be at least 1ms');
-const text = z.string('must be text').min(1, 'must not be empty');
 
 /** `tree:levels=4`, or the same as a mapping: `{name: tree, levels: 4}`. */
 const choice = z.union(
@@ -116,11 +84,10 @@ export type CheckedScenario = z.output<typeof scenarioSchema>;
 /** `locate` may word the error better, knowing the flag or the line that a key came from. */
 export function checkScenario(
   scenario: unknown,
-  locate?: (path: PropertyKey[], cause: string) => InputError | undefined,
+  locate?: (path: KeyPath, cause: string) => InputError | undefined,
 ): CheckedScenario {
   const checked = scenarioSchema.safeParse(scenario);
   if (checked.success) return checked.data;
-  const [issue] = checked.error.issues;
-  const path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
-  throw locate?.(path, issue.message) ?? badOption(describeIssue(checked.error));
+  const { path, cause } = firstFault(checked.error);
+  throw locate?.(path, cause) ?? badOption(describeIssue(checked.error));
 }
