@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
-import type { ServerOptions } from '../server/server.js';
-import { type EdgeFlags, gapOf } from './options.js';
+import type { Config } from './config/config.js';
+import { type ConfigFlags, configOption } from './config/flags.js';
+import type { EdgeFlags } from './options.js';
 
-const DEFAULT_DATA = 'roamcache-data';
+export const DEFAULT_DATA = 'roamcache-data';
+export const DEFAULT_LISTEN = '127.0.0.1:7400';
 
-export interface DataFlags {
+export interface DataFlags extends ConfigFlags {
   data?: string;
 }
 
@@ -12,29 +14,26 @@ export interface ServerFlags extends DataFlags, EdgeFlags {
   listen?: string;
   strategy?: string;
   shadow?: boolean;
+  logLevel?: string;
 }
 
 export function withDataOptions(command: Command): Command {
-  return command.option('--data <folder>', `the server's data folder (default ${DEFAULT_DATA})`);
+  return command
+    .addOption(configOption())
+    .option('--data <folder>', `the server's data folder (default ${DEFAULT_DATA})`);
 }
 
-export async function dataFolderOf(flags: DataFlags): Promise<string> {
-  return flags.data ?? DEFAULT_DATA;
+/** The config, with the flags in the place of its `server` keys. */
+export async function serverConfigOf({ config, ...flags }: ServerFlags): Promise<Config> {
+  const { flagOverrides, loadConfig } = await import('./config/config.js');
+  return loadConfig(config, flagOverrides('server', flags));
 }
 
-export async function serverOptionsOf(flags: ServerFlags): Promise<ServerOptions & { data: string }> {
-  const [{ loadGrouping }, { readAccessPoints }] = await Promise.all([
-    import('../traces/site-plan.js'),
-    import('../traces/access-points.js'),
-  ]);
-  return {
-    listen: flags.listen,
-    data: await dataFolderOf(flags),
-    strategy: flags.strategy,
-    shadow: flags.shadow,
-    token: process.env.ROAMCACHE_TOKEN,
-    gap: gapOf(flags),
-    accessPoints: flags.aps === undefined ? undefined : await readAccessPoints(flags.aps),
-    grouping: await loadGrouping(flags),
-  };
+/** The default is beside the config file, so that every command finds the same folder from anywhere. */
+export function dataFolderIn(config: Config): string {
+  return config.pathAt(['server', 'data'], config.values.server?.data ?? DEFAULT_DATA);
+}
+
+export async function dataFolderOf({ config, data }: DataFlags): Promise<string> {
+  return dataFolderIn(await serverConfigOf({ config, data }));
 }

@@ -1,12 +1,15 @@
 import type { Command } from 'commander';
+import { LOG_LEVELS } from '../config/flags.js';
 import { withEdgeOptions } from '../options.js';
-import { type ServerFlags, serverOptionsOf, withDataOptions } from '../server-settings.js';
+import { DEFAULT_LISTEN, type ServerFlags, serverConfigOf, withDataOptions } from '../server-settings.js';
 import { untilStopped } from '../signals.js';
 
 async function serve(flags: ServerFlags): Promise<void> {
   const stopped = untilStopped();
+  const { serverOptionsIn } = await import('../config/server-options.js');
+  const { logLevel, ...options } = await serverOptionsIn(await serverConfigOf(flags));
   const [{ startServer }, { pino }] = await Promise.all([import('../../server/server.js'), import('pino')]);
-  const server = await startServer({ ...(await serverOptionsOf(flags)), logger: pino(process.stderr) });
+  const server = await startServer({ ...options, logger: pino({ level: logLevel }, process.stderr) });
   console.log(`roamcache server listening on ${server.url}`);
   await stopped;
   await server.close();
@@ -16,8 +19,10 @@ export function addServerCommand(program: Command): void {
   const command = program
     .command('server')
     .description('learn where clients go and have agents prefetch; ROAMCACHE_TOKEN is an admin token')
-    .option('--listen <host:port>', 'where to listen (default 127.0.0.1:7400)')
+    .option('--listen <host:port>', `where to listen (default ${DEFAULT_LISTEN})`)
     .option('--strategy <name>', 'what to prefetch (default roam)')
-    .option('--shadow', 'predict and score, but prefetch nothing');
+    .option('--shadow', 'predict and score, but prefetch nothing')
+    .option('--no-shadow', 'prefetch, whatever the config says')
+    .option('--log-level <level>', `${LOG_LEVELS.join(', ')} (default info)`);
   withEdgeOptions(withDataOptions(command)).action(serve);
 }

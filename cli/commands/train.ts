@@ -2,15 +2,17 @@ import type { Command } from 'commander';
 import { DEFAULT_GAP_SECONDS } from '../../traces/presence.js';
 import { type MobilityFlags, readTraceFor, withMobilityOptions } from '../options.js';
 import { traceLine } from '../output/trace-text.js';
-import { type DataFlags, serverOptionsOf, withDataOptions } from '../server-settings.js';
+import { type DataFlags, serverConfigOf, withDataOptions } from '../server-settings.js';
 
-async function run(files: string[], flags: DataFlags & MobilityFlags): Promise<void> {
-  const [{ train }, { summariseTrace }] = await Promise.all([
+async function run(files: string[], { grid, seed, ...flags }: DataFlags & MobilityFlags): Promise<void> {
+  const [{ train }, { summariseTrace }, { coreOptionsIn, siteFilesIn }] = await Promise.all([
     import('../../server/offline.js'),
     import('../../traces/summary.js'),
+    import('../config/server-options.js'),
   ]);
-  const options = await serverOptionsOf(flags);
-  const { recorded } = await readTraceFor(files, flags);
+  const config = await serverConfigOf(flags);
+  const options = await coreOptionsIn(config);
+  const { recorded } = await readTraceFor(files, { ...siteFilesIn(config), grid, seed });
   train(recorded, options);
   console.log(
     `Trained the model in ${options.data} on ${traceLine(summariseTrace(recorded, options.gap ?? DEFAULT_GAP_SECONDS))}`,
