@@ -37,13 +37,14 @@ export class Population implements PresenceListener {
     strategy: Strategy,
   ) {
     const { trace, gap, outage, warning } = mobility;
-    const { clock } = world;
+    const { clock, network, lanes, carrier, metrics } = world;
     this.edges = new Int32Array(trace.clientNames.length).fill(NONE);
     this.placesInPresent = new Int32Array(this.edges.length);
     this.cursor = new TraceCursor(trace, gap, this);
     this.streams = trace.clientNames.map((_, client) => {
       const advanced = () => this.prefetcher.advanced?.(client, this.edges[client], clock.now);
-      return workload.streamFor?.(client, { ...world, outage, advanced });
+      // Spelt out: a spread would give each client's host a shape of its own, and slow every read of one.
+      return workload.streamFor?.(client, { clock, network, lanes, carrier, metrics, outage, advanced });
     });
     const driver = new PrefetchDriver(world, this.streams, warning > 0);
     this.prefetcher =

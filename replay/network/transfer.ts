@@ -88,7 +88,8 @@ export class Transfer implements Answer, RouteBuilder {
   private crossTree(target: number): void {
     const { nodes, lanes } = this;
     const { next, lane, hops } = this.graph.toOrigin;
-    let [node, ancestor] = [nodes[this.last], target];
+    let node = nodes[this.last];
+    let ancestor = target;
     while (node !== ancestor) {
       if (hops[node] < hops[ancestor]) {
         ancestor = next[ancestor];
