@@ -74,6 +74,10 @@ export class Cache implements CacheView {
     this.marks[slot] = mark;
   }
 
+  hasRoomFor(size: number): boolean {
+    return this.used + this.weightOf(size) <= this.capacity;
+  }
+
   /** Inserts an object that is not cached, evicting as needed. False if it is larger than the whole cache. */
   insert(object: number, size: number, mark = 0): boolean {
     const weight = this.weightOf(size);

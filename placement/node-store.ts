@@ -19,7 +19,7 @@ export interface NodeStoreOptions extends CacheOptions {
   admission: Admission;
   /** The mobile part's share of the capacity; 0 for a store that is not split. */
   mobileShare: number;
-  /** The mobile part takes no room until something needs it. */
+  /** See `Strategy.isElastic`. */
   isElastic?: boolean;
   totals: PrefetchTotals;
 }
@@ -49,6 +49,7 @@ export class NodeStore {
   private readonly admission: Admission;
   private readonly totals: PrefetchTotals;
   private readonly capacity: number;
+  private readonly isElastic: boolean;
   private readonly leastMobile: number;
   private readonly direct: DirectAnswer;
 
@@ -58,6 +59,7 @@ export class NodeStore {
     this.admission = options.admission;
     this.totals = options.totals;
     this.capacity = amount;
+    this.isElastic = options.isElastic ?? false;
     this.direct = new DirectAnswer(options.node);
     this.leastMobile = Math.round(amount * options.mobileShare);
     const mobileAmount = options.isElastic ? 0 : this.leastMobile;
@@ -95,7 +97,7 @@ export class NodeStore {
     const { object, size } = answer;
     if (this.holds(object)) return true;
     if (answer.realTime && this.mobile !== undefined) return this.insertMobile(object, size, DEMANDED);
-    return this.admission.admits(answer, step) && this.regular.insert(object, size);
+    return this.admit(answer, step);
   }
 
   /** `offer`, for a node that fetches from the origin itself. */
@@ -131,6 +133,11 @@ export class NodeStore {
     this.regular.resize(this.capacity - size);
   }
 
+  private admit(answer: Answer, step: number): boolean {
+    const isWanted = this.admission.admits(answer, step) || (this.isElastic && this.regular.hasRoomFor(answer.size));
+    return isWanted && this.regular.insert(answer.object, answer.size);
+  }
+
   private insertMobile(object: number, size: number, mark: number): boolean {
     if (this.mobile === undefined) return false;
     if (this.mobile.capacity < this.leastMobile) this.reserve(0);
@@ -152,9 +159,7 @@ export class NodeStore {
   /** Prefetch hides misses from admission; without this, a popular video would never earn a lasting place. */
   private offerToRegular(mobile: Cache, object: number, size: number): void {
     this.admission.lookedUp?.(this.node, object, false);
-    if (this.admission.admits(this.directAnswer(object, size, false), 0) && this.regular.insert(object, size)) {
-      mobile.delete(object);
-    }
+    if (this.admit(this.directAnswer(object, size, false), 0)) mobile.delete(object);
   }
 
   private directAnswer(object: number, size: number, realTime: boolean): Answer {

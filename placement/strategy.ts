@@ -11,7 +11,10 @@ export interface Strategy {
   prefetch?(context: PrefetchContext): Prefetcher;
   /** The mobile part's share of each store; no split by default. */
   mobileShare?: number;
-  /** The mobile part takes no room until something needs it; `mobileShare` is then its least size. */
+  /**
+   * No room lies idle: the mobile part takes none until something needs it, `mobileShare` being then its least
+   * size, and the regular part keeps whatever fits without an eviction.
+   */
   isElastic?: boolean;
 }
 

@@ -78,7 +78,7 @@ export const reportBatchSchema = z.object({
   requests: z.array(requestReport).max(MAX_REPORTS_PER_BATCH),
   /** Needs that changed without a request: once the manifests of a client that has arrived were read, say. */
   needs: z
-    .array(requestReport.pick({ client: true, address: true, mac: true }).extend({ next: need }))
+    .array(requestReport.pick({ client: true, address: true, mac: true }).extend({ next: need.nullable() }))
     .max(MAX_REPORTS_PER_BATCH)
     .optional(),
   totals: edgeTotals,

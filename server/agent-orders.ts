@@ -6,11 +6,15 @@ import type { Presence } from '../traces/presence.js';
 import type { Clients, LiveNeed } from './clients.js';
 import type { Edge, Edges } from './edges.js';
 
+const copyName = (edge: number, { url, range }: ObjectReference) => `${edge} ${url} ${range ?? ''}`;
+
 /** Turns a prefetcher's orders into messages to agents. */
 export class AgentOrders implements PrefetchView, PrefetchControl {
   readonly hasWarnings = false;
   /** What each key lately pushed stands for, in case it is withdrawn. */
   private readonly pushed = new LRUCache<number, ObjectReference[]>({ max: 50_000 });
+  /** Successive needs can share a segment, such as the audio; a copy belongs to the latest that named it. */
+  private readonly latestPushes = new LRUCache<string, number>({ max: 100_000 });
 
   constructor(
     private readonly clients: Clients,
@@ -29,6 +33,7 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
     const current = this.edgeOf(client);
     if (!need || current?.id === target) return;
     this.pushed.set(need.object, need.objects);
+    for (const one of need.objects) this.latestPushes.set(copyName(target, one), need.object);
     const order = { kind: 'push', objects: need.objects, source: current?.agent?.peerUrl } as const;
     this.edges.all[target].agent?.socket.emit('prefetch', order);
   }
@@ -39,8 +44,8 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
   }
 
   withdraw(object: number, edge: number): void {
-    const objects = this.pushed.peek(object);
-    if (objects) this.edges.all[edge].agent?.socket.emit('withdraw', objects);
+    const objects = this.pushed.peek(object)?.filter((one) => this.latestPushes.peek(copyName(edge, one)) === object);
+    if (objects?.length) this.edges.all[edge].agent?.socket.emit('withdraw', objects);
   }
 
   reserve(id: number, _objects: number, bytes: number): void {

@@ -142,11 +142,11 @@ export class Coordinator implements PresenceListener {
   }
 
   /** An edge knows better than before what one of its clients needs. */
-  needChanged(edge: Edge, pseudonym: string, owner: string, next: StreamNeed): void {
+  needChanged(edge: Edge, pseudonym: string, owner: string, next: StreamNeed | null): void {
     const client = this.clients.find(pseudonym);
     if (!client || this.presence.edgeOf(client.id) !== edge.id) return;
     const time = Math.max(this.options.now(), client.seenAt);
-    client.need = liveNeed(owner, next, time);
+    client.need = next ? liveNeed(owner, next, time) : undefined;
     this.advance(client, time);
   }
 
@@ -209,8 +209,10 @@ export class Coordinator implements PresenceListener {
     const arrival = { client: need.owner, need: { objects: need.objects, interval: need.interval } };
     if (request || !to.agent) {
       log.judgeHandover(id, wouldHold || (request?.report.held ?? false));
-      // An agent that could not tell what comes next has yet to learn the stream.
-      if (request?.report.next === undefined) to.agent?.socket.emit('arrived', arrival, () => {});
+      // An agent that could not tell all that comes next has yet to learn the stream, or its other tracks.
+      const next = request?.report.next;
+      if (next === undefined || (next && next.objects.length < need.objects.length))
+        to.agent?.socket.emit('arrived', arrival, () => {});
       return;
     }
     to.agent.socket.timeout(AGENT_ANSWER_MILLISECONDS).emit('arrived', arrival, (error, held) => {

@@ -9,6 +9,7 @@ const HALF_LIFE_SECONDS = 6 * 3600;
 const RESERVE = 0.04;
 /** Unspent allowance lapses beyond this many reserves, so a quiet night cannot pay for a flood. */
 const MAX_RESERVES = 4;
+const REPORT_SECONDS = 2;
 const OFFERS_PER_REVIEW = 64;
 
 /**
@@ -24,7 +25,7 @@ export class Budget {
   private reviewedAt = Number.NEGATIVE_INFINITY;
   private offersSinceReview = 0;
   private threshold = GRADES;
-  /** Ordered since the driver's count last moved, and so not yet in it. */
+  /** Ordered, but not yet in the driver's count. It fades, since an order for what an edge holds never shows there. */
   private unreported = 0;
   private lastReported = 0;
 
@@ -56,8 +57,8 @@ export class Budget {
 
   private balance(): number {
     const { prefetchBytes, deliveredBytes } = this.view.traffic();
-    if (prefetchBytes + deliveredBytes !== this.lastReported) this.unreported = 0;
-    this.lastReported = prefetchBytes + deliveredBytes;
+    this.unreported = Math.max(0, this.unreported - Math.max(0, prefetchBytes - this.lastReported));
+    this.lastReported = prefetchBytes;
     return this.overhead * deliveredBytes - prefetchBytes - this.unreported - this.lapsed;
   }
 
@@ -65,6 +66,7 @@ export class Budget {
     const { offered, overhead } = this;
     const { deliveredBytes } = this.view.traffic();
     const fade = 2 ** (Math.min(0, this.reviewedAt - time) / HALF_LIFE_SECONDS);
+    this.unreported *= 2 ** (Math.min(0, this.reviewedAt - time) / REPORT_SECONDS);
     this.recentlyDelivered = this.recentlyDelivered * fade + deliveredBytes - this.deliveredAtReview;
     this.deliveredAtReview = deliveredBytes;
     this.reviewedAt = Math.max(this.reviewedAt, time);

@@ -104,6 +104,11 @@ describe('the split store', () => {
     expect(sizes()).toEqual([50, 50]);
   });
 
+  test('roam keeps a first-time object only while that evicts nothing', () => {
+    const { store } = storeOf('roam', 3);
+    expect([1, 2, 3, 4].map((object) => store.offerDirect(object, 1, false))).toEqual([true, true, true, false]);
+  });
+
   test('a lone store refuses a strategy that reroutes', () => {
     expect(() => storeOf('hash-routing')).toThrow(/only in a replay/);
   });

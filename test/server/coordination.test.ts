@@ -21,6 +21,19 @@ describe('prefetch', () => {
       .toEqual({ peers: ['http://127.0.0.1/B'], budget: 3 });
   });
 
+  test('a withdrawal spares a segment that a later need shares', async () => {
+    const server = await testServer({ strategy: 'roam:predictor=markov:budget=100' });
+    const [a, b, c] = [await server.agent('A'), await server.agent('B'), await server.agent('C')];
+    for (const [client, ...aps] of ['pAB', 'qAC', 'rBC']) await server.walk(client, aps);
+    await a.report({});
+    a.totals.deliveredBytes = 1e9;
+    const tracks = (video) => ({ interval: 4, objects: [...needOf(video).objects, ...needOf('audio').objects] });
+    await a.request('x', { next: tracks('video1') });
+    await b.request('x', { next: tracks('video2') });
+    await expect.poll(() => c.told('withdraw')).toEqual([needOf('video1').objects]);
+    expect(c.told('prefetch').length).toBe(2);
+  });
+
   test('a client that has stopped playing, or has long been silent, is not streaming', async () => {
     const server = await testServer();
     const a = await server.agent('A');
