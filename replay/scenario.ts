@@ -42,8 +42,10 @@ function parseWarmUp(given: string | number) {
 }
 
 const scenarioSchema = section({
-  version: z.literal(SCENARIO_VERSION, `this roamcache reads scenario version ${SCENARIO_VERSION}`).optional(),
-  description: z.string().optional(),
+  version: z
+    .literal([SCENARIO_VERSION, `${SCENARIO_VERSION}`], `this roamcache reads scenario version ${SCENARIO_VERSION}`)
+    .optional(),
+  description: z.string('must be text').optional(),
   mobility: oneOrMore(text).optional(),
   aps: text.optional(),
   grid: number(0.001, 1e7).optional(),

@@ -97,7 +97,7 @@ const doctor = section({ server: text, token: secret, samples: list(text) });
 
 /** docs/configuration.md describes each key. */
 export const configSchema = section({
-  version: z.unknown(),
+  version: z.coerce.number(),
   server: server.partial(),
   agent: agent.partial(),
   doctor: doctor.partial(),

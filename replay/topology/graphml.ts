@@ -90,7 +90,8 @@ export async function readGraphMl(file: string): Promise<Topology> {
     degrees[b]++;
   }
 
-  const withRole = (role: string) => [...nodes.keys()].filter((index) => attribute(nodes[index], 'role') === role);
+  const withRole = (role: string) =>
+    [...nodes.keys()].filter((index) => attribute(nodes[index], 'role')?.toLowerCase() === role);
   const edges = withRole('edge');
   const topology = {
     names: nodes.map((node) => attribute(node, 'label') ?? String(node.id)),

@@ -25,13 +25,20 @@ function nestingOf(text: string): number {
   return deepest;
 }
 
+/** Mends old Mac line ends, and the no-break spaces that text from a web page has in its indents and after its keys. */
+function tidied(text: string): string {
+  const layout = /^[ \u00a0-]*(?:"?\w+"?\u00a0*:[ \u00a0]*)?/gm;
+  return text.replace(/\r\n?/g, '\n').replace(layout, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 /** The parser quotes the file after a colon, and the file can hold secrets. */
 const withoutQuotation = (message: string) => message.split(': ')[0];
 
 /** `otherwise` is what to say of a file that holds something other than a mapping. */
 export async function readMappingFile(file: string, otherwise: string): Promise<MappingFile> {
   const fault = (cause: string, line?: number) => new InputError('ROAMCACHE_BAD_FILE', cause, { file, line });
-  const text = await readDocument(file, MAX_BYTES);
+  const text = tidied(await readDocument(file, MAX_BYTES));
+  if (text.trimStart().startsWith('```')) throw fault('remove the lines of ``` that were copied with the text', 1);
   if (nestingOf(text) > MAX_NESTING) throw fault(`nested more than ${MAX_NESTING} deep`);
   const lineCounter = new LineCounter();
   const lineAt = (offset: number | undefined) => (offset === undefined ? undefined : lineCounter.linePos(offset).line);
