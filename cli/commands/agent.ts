@@ -1,31 +1,22 @@
 import { type Command, Option } from 'commander';
 import { AGENT_DEFAULTS as defaults } from '../../edge-agent/defaults.js';
-import type { AgentOptions } from '../../edge-agent/options.js';
+import { type ConfigFlags, configOption, LOG_LEVELS, listed, repeated, typedFlags } from '../config/flags.js';
 import { untilStopped } from '../signals.js';
-
-interface AgentFlags extends Omit<AgentOptions, 'origins' | 'prefetchHeaders' | 'token' | 'logger'> {
-  origin: string[];
-  prefetchHeader?: string[];
-  logLevel: string;
-}
-
-const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
-const listed = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',').map((name) => name.trim())];
 
 export function addAgentCommand(program: Command): void {
   program
     .command('agent')
     .description('run an edge: a caching reverse proxy that, with --server, is warmed ahead of its clients')
-    .requiredOption(
-      '--origin <[HOST=]URL>',
-      'an origin to serve, and the host name it answers for; repeatable',
-      repeated,
-    )
+    .addOption(configOption())
+    .option('--origin <[HOST=]URL>', 'an origin to serve, and the host name it answers for; repeatable', repeated)
     .option('--listen <HOST:PORT>', 'where to listen', defaults.listen)
     .option('--data <DIR>', 'keep objects on disk in this folder (default: in memory only)')
     .option('--server <URL>', 'the roamcache server; its token is read from ROAMCACHE_TOKEN')
     .option('--edge <NAME>', "this edge's name at the server (default: the host name)")
     .option('--advertise <URL>', 'where other agents reach this one (default: the listen address)')
+    .optionsGroup('Wi-Fi, with --server:')
+    .option('--hostapd <SOCKET>', 'report the stations of this hostapd control socket; repeatable', repeated)
+    .option('--neighbour-table', "report each client's MAC address from the kernel's neighbour table")
     .optionsGroup('Store:')
     .option(
       '--cache-size <SIZE>',
@@ -53,21 +44,16 @@ export function addAgentCommand(program: Command): void {
     .optionsGroup('Logging:')
     .addOption(
       new Option('--log-level <LEVEL>', 'what to log, as JSON lines on standard error')
-        .choices(['debug', 'info', 'warn', 'error', 'silent'])
+        .choices(LOG_LEVELS)
         .default('info'),
     )
-    .action(runAgent);
+    .action((_, command: Command) => runAgent(typedFlags(command)));
 }
 
-async function runAgent({ origin, prefetchHeader, logLevel, ...flags }: AgentFlags): Promise<void> {
+async function runAgent(flags: ConfigFlags): Promise<void> {
+  const { logLevel, ...options } = await (await import('../config/agent-options.js')).agentOptionsOf(flags);
   const [{ startAgent }, { pino }] = await Promise.all([import('../../edge-agent/agent.js'), import('pino')]);
-  const agent = await startAgent({
-    ...flags,
-    origins: origin,
-    prefetchHeaders: prefetchHeader,
-    token: process.env.ROAMCACHE_TOKEN,
-    logger: pino({ level: logLevel }, process.stderr),
-  });
+  const agent = await startAgent({ ...options, logger: pino({ level: logLevel }, process.stderr) });
   const stopped = untilStopped();
   console.log(`roamcache agent listening on ${agent.url}`);
   await stopped;
