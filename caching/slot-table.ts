@@ -16,8 +16,11 @@ export class SlotTable {
   private shift = 28;
   private slotsMade = 0;
   private firstFree = NONE;
+  /** A stream's newest segment is above every key so far, and is then missed without touching the arrays. */
+  private highestKey = NONE;
 
   find(key: number): number {
+    if (key > this.highestKey) return NONE;
     let slot = this.buckets[this.bucketOf(key)];
     while (slot !== NONE && this.keys[slot] !== key) slot = this.chain[slot];
     return slot;
@@ -37,6 +40,7 @@ export class SlotTable {
       this.firstFree = this.chain[slot];
     }
     this.keys[slot] = key;
+    if (key > this.highestKey) this.highestKey = key;
     this.link(slot);
     this.size++;
     return slot;

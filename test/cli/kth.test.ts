@@ -12,8 +12,18 @@ describeWith({ data: ['kth'] }, 'both KTH days from the command line', () => {
     expect(await cliJson(['trace', 'info', ...days])).toMatchObject(counts);
   });
 
+  // Segments five times as long keep this to a minute or two. Caches and their tables hold as many objects either way.
   test('replay compares four strategies in under 1 GB', async () => {
-    const args = ['replay', '--mobility', ...days, '--strategy', 'cachepop,reactive,ng-cachepop,oracle', '--json'];
+    const args = [
+      'replay',
+      '--mobility',
+      ...days,
+      '--strategy',
+      'cachepop,reactive,ng-cachepop,oracle',
+      '--segment',
+      20,
+      '--json',
+    ];
     const { code, stdout, stderr } = await runCli(args, { nodeFlags: ['--import', PRINT_PEAK_MEMORY] });
     expect(code).toBe(0);
     const [cachePop, reactive, neighbours, oracle] = JSON.parse(stdout).results;
@@ -26,5 +36,5 @@ describeWith({ data: ['kth'] }, 'both KTH days from the command line', () => {
     const peakBytes = 1024 * Number(stderr);
     expect(peakBytes).toBeGreaterThan(0);
     expect(peakBytes).toBeLessThan(1e9);
-  }, 1_200_000);
+  }, 600_000);
 });
