@@ -15,11 +15,12 @@ export const findProgram = (name) =>
     .map((folder) => join(folder, name))
     .find((path) => existsSync(path));
 
-/** A suite that needs data sets or programs; without them it is skipped, and its name says what is missing. */
-export function describeWith({ data = [], programs = [] }, name, body) {
+/** A suite that needs data sets, programs or root; without them it is skipped, and its name says what is missing. */
+export function describeWith({ data = [], programs = [], root = false }, name, body) {
   const missing = [
     ...data.filter((file) => !existsSync(dataPath(file))).map((file) => `the data set ${file}`),
     ...programs.filter((program) => !findProgram(program)),
+    ...(root && process.getuid?.() !== 0 ? ['root'] : []),
   ];
   if (missing.length > 0) describe.skip(`${name} (needs ${missing.join(' and ')})`, body);
   else describe(name, body);
