@@ -1,4 +1,5 @@
 import { type EdgeTotals, emptyEdgeTotals } from '../protocol/messages.js';
+import { ClientNews } from './client-news.js';
 import { Fetcher } from './fetching/fetcher.js';
 import { Resolver } from './fetching/resolver.js';
 import { Upstream } from './fetching/upstream.js';
@@ -7,6 +8,7 @@ import { StreamFollower } from './media/stream-follower.js';
 import { type AgentOptions, readOptions } from './options.js';
 import { PeerKey } from './peer-key.js';
 import { Prefetcher } from './prefetcher.js';
+import { Reporter } from './reporter.js';
 import { type Edge, ServerLink } from './server-link.js';
 import { ClientRequests } from './serving/client-requests.js';
 import { Control } from './serving/control.js';
@@ -16,6 +18,8 @@ import { ObjectStore } from './store/object-store.js';
 import { Streams } from './streams.js';
 
 export type { AgentOptions };
+
+const LAST_REPORTS_MS = 5000;
 
 export interface RunningAgent {
   /** Where it listens. */
@@ -44,36 +48,41 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const streams = new Streams({ settings, follower, manifests, store, resolver });
   const gateway = new Gateway({ resolver, fetcher, upstream, streams, origins, logger });
   const prefetcher = new Prefetcher({ settings, store, resolver, streams });
+  const reporter = new Reporter(() => ({ totals: { ...totals }, congested: fetcher.isCongested() }), logger);
+  const news = new ClientNews(settings, reporter);
   const edge: Edge = {
     welcomed(key) {
       peerKey.secret = key;
     },
     arrived({ client, need }) {
-      void streams.adopt(client, need).then(() => link?.correctNeed(client, streams.needOf(client)));
+      void streams.adopt(client, need).then(() => news.needChanged({ client }, streams.needOf(client)));
       return need.objects.every((object) => prefetcher.holds(object));
     },
     prefetch: (order) => prefetcher.order(order),
     withdraw: (objects) => prefetcher.withdraw(objects),
     reserve: (bytes) => store.reserve(bytes),
-    isCongested: () => fetcher.isCongested(),
   };
-  const link = server === undefined ? undefined : new ServerLink(server, settings, totals, edge);
+  const link = server === undefined ? undefined : new ServerLink(server, settings, reporter, edge);
 
   const listener = await startListener(settings, {
-    clients: new ClientRequests({ origins, store, gateway, streams, totals, link }),
+    clients: new ClientRequests({ origins, store, gateway, streams, totals, news: link && news }),
     control: new Control({ settings, peerKey, gateway, fetcher, store }),
     via: upstream.via,
   }).catch(async (error) => {
+    await reporter.close(0);
     await store.close();
     throw error;
   });
   prefetcher.ownUrl = new URL(settings.advertise ?? listener.url).origin;
   link?.connect(prefetcher.ownUrl);
+  news.watchNetwork();
 
   async function close(): Promise<void> {
-    link?.close();
     prefetcher.close();
     await listener.close();
+    await news.close();
+    await reporter.close(LAST_REPORTS_MS);
+    link?.close();
     await upstream.close();
     await store.close();
   }

@@ -23,6 +23,10 @@ export interface AgentOptions {
   edge?: string;
   /** The URL at which other agents reach this one. */
   advertise?: string;
+  /** hostapd's control socket for each radio of this access point. */
+  hostapd?: string[];
+  /** Report each client's MAC address from the kernel's neighbour table. */
+  neighbourTable?: boolean;
   cacheSize?: string;
   /** How much of a disk store is also kept in memory. */
   memorySize?: string;
@@ -68,6 +72,11 @@ export function readOptions(options: AgentOptions) {
   if (server !== undefined && advertise === undefined && ['0.0.0.0', '::'].includes(address.host)) {
     throw badOption(`other agents cannot reach this one at ${address.host}; give its URL with --advertise`);
   }
+  const { hostapd = [], neighbourTable = false } = options;
+  if (server === undefined && (hostapd.length > 0 || neighbourTable)) {
+    throw badOption('--hostapd and --neighbour-table go with --server, which is told what they find');
+  }
+  if (hostapd.includes('')) throw badOption('--hostapd must name a control socket, such as /var/run/hostapd/wlan0');
   const maxObjectBytes = size(options.maxObjectSize ?? AGENT_DEFAULTS.maxObjectSize, '--max-object-size');
   if (maxObjectBytes < SLICE_BYTES || maxObjectBytes > MAX_WHOLE_OBJECT_BYTES) {
     throw badOption(`--max-object-size must be from 1MiB to 256MiB, not ${JSON.stringify(options.maxObjectSize)}`);
@@ -81,6 +90,8 @@ export function readOptions(options: AgentOptions) {
     token: options.token || undefined,
     edge,
     advertise: advertise === undefined ? undefined : parseBaseUrl(advertise, 'the advertised address').origin,
+    hostapd,
+    neighbourTable,
     cacheBytes: size(options.cacheSize ?? defaultSize, '--cache-size'),
     memoryBytes: size(options.memorySize ?? AGENT_DEFAULTS.memorySize, '--memory-size'),
     maxObjectBytes,

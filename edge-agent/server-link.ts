@@ -6,26 +6,20 @@ import {
   type AgentEvents,
   type Arrival,
   arrivalSchema,
-  type EdgeTotals,
   type Hello,
   type ObjectReference,
   objectListSchema,
   PROTOCOL_VERSION,
   type PrefetchOrder,
   prefetchOrderSchema,
-  type RequestReport,
   reserveOrderSchema,
   type ServerEvents,
-  type StreamNeed,
   welcomeSchema,
 } from '../protocol/messages.js';
 import type { Settings } from './options.js';
-import { ReportBuffer } from './report-buffer.js';
+import type { Reporter } from './reporter.js';
 
-const TOTALS_EVERY_MS = 200;
 const RETRY_REFUSAL_MS = 5000;
-/** Batches that the socket has not yet written; beyond this, reports wait here, where they are bounded. */
-const MAX_UNWRITTEN_BATCHES = 64;
 
 /** The agent, as the server's messages reach it. */
 export interface Edge {
@@ -35,27 +29,22 @@ export interface Edge {
   prefetch(order: PrefetchOrder): void;
   withdraw(objects: ObjectReference[]): void;
   reserve(bytes: number): void;
-  isCongested(): boolean;
 }
 
 /** The connection to the server: reports go up and orders come down. The agent serves on without it. */
 export class ServerLink {
   readonly connected: Promise<void>;
+  /** Whether the server has welcomed the present connection. */
+  isUp = false;
   private onWelcome = () => {};
   private socket: Socket<ServerEvents, AgentEvents> | undefined;
-  private readonly buffer = new ReportBuffer(Date.now);
-  /** The last batch without its requests, to tell whether there is news. */
-  private lastSent = '';
-  private isWelcome = false;
   private isAway = false;
-  private soon: NodeJS.Immediate | undefined;
-  private ticker: NodeJS.Timeout | undefined;
   private retry: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly server: string,
     private readonly settings: Settings,
-    private readonly totals: EdgeTotals,
+    private readonly reporter: Reporter,
     private readonly edge: Edge,
   ) {
     this.connected = new Promise((resolve) => {
@@ -78,12 +67,13 @@ export class ServerLink {
     socket.on('welcome', (message) =>
       this.obey(welcomeSchema, message, ({ peerKey }) => {
         edge.welcomed(peerKey);
+        // A second welcome on one connection only changes the key.
+        if (this.isUp) return;
         logger.info({ server: this.server }, 'connected to the server');
-        this.isWelcome = true;
+        this.isUp = true;
         this.isAway = false;
-        this.lastSent = '';
         this.onWelcome();
-        this.flush();
+        this.reporter.resume((batch, stored) => socket.emit('report', batch, stored));
       }),
     );
     socket.on('arrived', (message, answer) => {
@@ -95,46 +85,12 @@ export class ServerLink {
     socket.on('reserve', (message) => this.obey(reserveOrderSchema, message, ({ bytes }) => edge.reserve(bytes)));
     socket.on('connect_error', (error) => this.noteAbsence(socket, error.message));
     socket.on('disconnect', (reason) => this.noteAbsence(socket, reason));
-    this.ticker = setInterval(() => this.flush(), TOTALS_EVERY_MS);
-  }
-
-  report(report: RequestReport): void {
-    this.buffer.addRequest(report);
-    this.flushSoon();
-  }
-
-  /** Tells of a need that has changed without a request. One that has ended is left to expire at the server. */
-  correctNeed(client: string, next: StreamNeed | null | undefined): void {
-    if (!next) return;
-    this.buffer.addNeed(client, next);
-    this.flushSoon();
   }
 
   close(): void {
-    this.flush();
     this.socket?.off().disconnect();
-    this.isWelcome = false;
-    clearInterval(this.ticker);
+    this.isUp = false;
     clearTimeout(this.retry);
-  }
-
-  private flushSoon(): void {
-    if (this.isWelcome) this.soon ??= setImmediate(() => this.flush());
-  }
-
-  private flush(): void {
-    clearImmediate(this.soon);
-    this.soon = undefined;
-    const { socket } = this;
-    if (!socket || !this.isWelcome) return;
-    const state = { totals: { ...this.totals }, congested: this.edge.isCongested() };
-    const stateText = JSON.stringify(state);
-    this.buffer.dropOld();
-    while (!this.buffer.isEmpty || stateText !== this.lastSent) {
-      if (socket.io.engine.writeBuffer.length >= MAX_UNWRITTEN_BATCHES) return;
-      socket.emit('report', { ...this.buffer.takeBatch(), ...state });
-      this.lastSent = stateText;
-    }
   }
 
   private obey<Message, Result>(schema: z.ZodType<Message>, message: unknown, act: (message: Message) => Result) {
@@ -145,7 +101,10 @@ export class ServerLink {
   }
 
   private noteAbsence(socket: Socket, cause: string): void {
-    this.isWelcome = false;
+    this.isUp = false;
+    this.reporter.pause();
+    // socket.io would send these first on the next connection, and the server would then skip the batches before them.
+    socket.sendBuffer = [];
     if (!this.isAway || !socket.active) {
       this.settings.logger.warn({ server: this.server, cause }, 'no connection to the server; serving goes on');
     }

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { EdgeTotals } from '../../protocol/messages.js';
+import type { ClientNews } from '../client-news.js';
 import type { Ask } from '../fetching/ask.js';
 import { type Directives, parseDirectives } from '../http/cache-control.js';
 import { endToEndFields, type Fields } from '../http/fields.js';
@@ -7,7 +8,6 @@ import { usability } from '../http/freshness.js';
 import { parseRange, type RangeSpec } from '../http/ranges.js';
 import { CMCD_HEADERS, readCmcd } from '../media/cmcd.js';
 import type { Origins } from '../origins.js';
-import type { ServerLink } from '../server-link.js';
 import type { Entry } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Streams } from '../streams.js';
@@ -28,7 +28,8 @@ interface ClientParts {
   gateway: Gateway;
   streams: Streams;
   totals: EdgeTotals;
-  link: ServerLink | undefined;
+  /** Unset without a server. */
+  news: ClientNews | undefined;
 }
 
 export function fieldsForOrigin(request: IncomingMessage): Fields {
@@ -42,7 +43,7 @@ export class ClientRequests {
   constructor(private readonly parts: ClientParts) {}
 
   handle(request: IncomingMessage, response: ServerResponse): void {
-    const { origins, store, streams, totals, link, gateway } = this.parts;
+    const { origins, store, streams, totals, news, gateway } = this.parts;
     const { method } = request;
     const headers = request.headers as Fields;
     const { url: target, cmcd } = readCmcd(request.url ?? '/', headers);
@@ -64,8 +65,9 @@ export class ClientRequests {
     if (held) totals.hits++;
     let segment = false;
     let onSlice: Ask['onSlice'];
-    if (link) {
-      const client = cmcd?.sessionId ?? addressOf(request);
+    if (news) {
+      const address = addressOf(request);
+      const client = cmcd?.sessionId ?? address;
       if (entry) streams.noteSize(resource, entry);
       const next =
         method === 'GET' ? streams.follow({ client, url: resource.url, range: headers.range, cmcd }) : undefined;
@@ -73,12 +75,12 @@ export class ClientRequests {
       const start = openStartOf(ranges);
       // A player that asks for the rest of a file waits only for the slice it starts in.
       const holdsStart = start !== undefined && isServable && entry?.pieces.has(entry.indexAt(start)) === true;
-      link.report({ client, held: held || holdsStart, next });
+      news.requested({ client, address }, held || holdsStart, next);
       // It makes no further request, so how far it has come shows only in what it is sent.
       if (start !== undefined) {
         onSlice = ([first, last]) =>
-          link.correctNeed(
-            client,
+          news.needChanged(
+            { client, address },
             streams.follow({ client, url: resource.url, range: `bytes=${first}-${last}`, cmcd }),
           );
       }

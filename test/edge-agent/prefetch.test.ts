@@ -67,7 +67,9 @@ describe('reports', () => {
     const { edges, origin } = await campus(files(4 * MiB));
     await edges[0].get('/talk.mp4', { range: `bytes=${MiB + 5}-` });
     const slice = (index) => [{ url: `${origin.url}/talk.mp4`, range: [index * MiB, (index + 1) * MiB - 1] }];
-    await until(() => expect(edges[0].needs().map(({ next }) => next.objects)).toMatchObject([slice(2), slice(3)]));
+    await until(() =>
+      expect(edges[0].needs().map(({ next }) => next?.objects ?? null)).toMatchObject([slice(2), slice(3), null]),
+    );
     expect(edges[0].reports()).toHaveLength(1);
   });
 

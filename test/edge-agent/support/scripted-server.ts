@@ -15,7 +15,10 @@ export async function startScriptedServer(port = 0) {
     const hello = helloSchema.parse(socket.handshake.auth);
     const agent = { hello, socket, batches: [] };
     agents.set(hello.edge, agent);
-    socket.on('report', (batch) => agent.batches.push(reportBatchSchema.parse(batch)));
+    socket.on('report', (batch, stored) => {
+      agent.batches.push(reportBatchSchema.parse(batch));
+      stored();
+    });
     socket.emit('welcome', { peerKey: 'a key for the agents of this test' });
   });
   const url = `http://${await listen(http, { host: '127.0.0.1', port })}`;
