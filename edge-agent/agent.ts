@@ -14,6 +14,8 @@ import { ClientRequests } from './serving/client-requests.js';
 import { Control } from './serving/control.js';
 import { Gateway } from './serving/gateway.js';
 import { startListener } from './serving/listener.js';
+import { PeerOrders } from './serving/peer-orders.js';
+import { Standby } from './standby.js';
 import { ObjectStore } from './store/object-store.js';
 import { Streams } from './streams.js';
 
@@ -49,11 +51,15 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const gateway = new Gateway({ resolver, fetcher, upstream, streams, origins, logger });
   const prefetcher = new Prefetcher({ settings, store, resolver, streams });
   const reporter = new Reporter(() => ({ totals: { ...totals }, congested: fetcher.isCongested() }), logger);
-  const news = new ClientNews(settings, reporter);
+  const standby = new Standby(upstream, totals, logger);
+  const peerOrders = new PeerOrders({ origins, peerKey, prefetcher, store });
+  const news = new ClientNews(settings, reporter, standby);
   const edge: Edge = {
     welcomed(key) {
       peerKey.secret = key;
+      standby.end();
     },
+    lostServer: () => standby.begin(),
     arrived({ client, need }) {
       void streams.adopt(client, need).then(() => news.needChanged({ client }, streams.needOf(client)));
       return need.objects.every((object) => prefetcher.holds(object));
@@ -61,12 +67,15 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     prefetch: (order) => prefetcher.order(order),
     withdraw: (objects) => prefetcher.withdraw(objects),
     reserve: (bytes) => store.reserve(bytes),
+    standby(order) {
+      standby.order = order;
+    },
   };
   const link = server === undefined ? undefined : new ServerLink(server, settings, reporter, edge);
 
   const listener = await startListener(settings, {
     clients: new ClientRequests({ origins, store, gateway, streams, totals, news: link && news }),
-    control: new Control({ settings, peerKey, gateway, fetcher, store }),
+    control: new Control({ settings, peerKey, gateway, fetcher, store, peerOrders, standby }),
     via: upstream.via,
   }).catch(async (error) => {
     await reporter.close(0);
@@ -74,6 +83,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     throw error;
   });
   prefetcher.ownUrl = new URL(settings.advertise ?? listener.url).origin;
+  standby.ownUrl = prefetcher.ownUrl;
   link?.connect(prefetcher.ownUrl);
   news.watchNetwork();
 
@@ -83,6 +93,8 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     await news.close();
     await reporter.close(LAST_REPORTS_MS);
     link?.close();
+    standby.end();
+    peerOrders.close();
     await upstream.close();
     await store.close();
   }

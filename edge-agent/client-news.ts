@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { StreamNeed } from '../protocol/messages.js';
 import type { Settings } from './options.js';
 import type { Reporter } from './reporter.js';
+import type { Standby } from './standby.js';
 import { watchHostapd } from './wifi/hostapd.js';
 import { NeighbourTable } from './wifi/neighbour-table.js';
 
@@ -24,6 +25,7 @@ export class ClientNews {
   constructor(
     private readonly settings: Settings,
     private readonly reporter: Reporter,
+    private readonly standby: Standby,
   ) {}
 
   watchNetwork(): void {
@@ -43,12 +45,14 @@ export class ClientNews {
   requested(caller: Caller, held: boolean, next: StreamNeed | null | undefined): void {
     if (caller.address !== caller.client) this.addresses.set(caller.client, caller.address);
     this.reporter.add({ list: 'requests', report: { ...this.identify(caller), held, next } });
+    if (next) this.standby.advanced(next);
   }
 
   /** Tells of a need that has changed without a request; null where the stream has ended. */
   needChanged(caller: Caller, next: StreamNeed | null | undefined): void {
     if (next === undefined) return;
     this.reporter.add({ list: 'needs', report: { ...this.identify(caller), next } });
+    if (next) this.standby.advanced(next);
   }
 
   async close(): Promise<void> {

@@ -11,18 +11,18 @@ export function sameSecret(given: string, expected: string): boolean {
   return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', expected, 'buffer'));
 }
 
-/** Proves one agent to another. The key never travels between them: a request carries a signature of its URL. */
+/** Proves one agent to another. The key never travels between them: a request carries a signature of what it asks. */
 export class PeerKey {
   /** Unknown until the server's first welcome. */
   secret: string | undefined;
 
-  /** The Authorization field of a peer request for `url`. */
-  sign(url: string): string {
-    const signature = createHmac('sha256', this.secret ?? '').update(url);
+  /** The Authorization field of a peer request; `text` is an object's URL or an order's `signedText`. */
+  sign(text: string): string {
+    const signature = createHmac('sha256', this.secret ?? '').update(text);
     return `Roamcache-Peer ${signature.digest('base64url')}`;
   }
 
-  accepts(url: string, authorization = ''): boolean {
-    return this.secret !== undefined && sameSecret(authorization, this.sign(url));
+  accepts(text: string, authorization = ''): boolean {
+    return this.secret !== undefined && sameSecret(authorization, this.sign(text));
   }
 }

@@ -14,6 +14,8 @@ import {
   prefetchOrderSchema,
   reserveOrderSchema,
   type ServerEvents,
+  type StandbyOrder,
+  standbyOrderSchema,
   welcomeSchema,
 } from '../protocol/messages.js';
 import type { Settings } from './options.js';
@@ -24,11 +26,13 @@ const RETRY_REFUSAL_MS = 5000;
 /** The agent, as the server's messages reach it. */
 export interface Edge {
   welcomed(peerKey: string): void;
+  lostServer(): void;
   /** Whether all that the client needs is held. */
   arrived(arrival: Arrival): boolean;
   prefetch(order: PrefetchOrder): void;
   withdraw(objects: ObjectReference[]): void;
   reserve(bytes: number): void;
+  standby(order: StandbyOrder): void;
 }
 
 /** The connection to the server: reports go up and orders come down. The agent serves on without it. */
@@ -83,6 +87,7 @@ export class ServerLink {
     socket.on('prefetch', (message) => this.obey(prefetchOrderSchema, message, (order) => edge.prefetch(order)));
     socket.on('withdraw', (message) => this.obey(objectListSchema, message, (objects) => edge.withdraw(objects)));
     socket.on('reserve', (message) => this.obey(reserveOrderSchema, message, ({ bytes }) => edge.reserve(bytes)));
+    socket.on('standby', (message) => this.obey(standbyOrderSchema, message, (order) => edge.standby(order)));
     socket.on('connect_error', (error) => this.noteAbsence(socket, error.message));
     socket.on('disconnect', (reason) => this.noteAbsence(socket, reason));
   }
@@ -103,6 +108,7 @@ export class ServerLink {
   private noteAbsence(socket: Socket, cause: string): void {
     this.isUp = false;
     this.reporter.pause();
+    this.edge.lostServer();
     // socket.io would send these first on the next connection, and the server would then skip the batches before them.
     socket.sendBuffer = [];
     if (!this.isAway || !socket.active) {

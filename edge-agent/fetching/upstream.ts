@@ -5,6 +5,7 @@ import type { EdgeTotals } from '../../protocol/messages.js';
 import { type Fields, type ResponseHead, responseHead } from '../http/fields.js';
 import type { Resource } from '../origins.js';
 import { PEER_PATH, type PeerKey } from '../peer-key.js';
+import { digestOf, PEER_ORDER_PATH, type PeerOrder, signedText } from '../peer-order.js';
 import type { BodySource } from './shared-body.js';
 
 export const MAX_HEADER_BYTES = 32 * 1024;
@@ -56,6 +57,18 @@ export class Upstream {
 
   send(request: UpstreamRequest, receiver: Receiver): void {
     this.attempt(request, receiver, request.method === 'GET' && request.body === undefined);
+  }
+
+  /** Rejects unless the peer takes the order. */
+  async orderPeer(peer: string, order: PeerOrder): Promise<void> {
+    const body = JSON.stringify(order);
+    const digest = digestOf(body);
+    const authorization = this.peerKey.sign(signedText(peer, digest));
+    const headers = { authorization, 'content-digest': digest, 'content-type': 'application/json' };
+    const post = () => this.peers.request({ origin: peer, path: PEER_ORDER_PATH, method: 'POST', headers, body });
+    const answer = await post().catch((error) => (wasIdleConnection(error) ? post() : Promise.reject(error)));
+    await answer.body.dump();
+    if (answer.statusCode !== 202) throw new Error(`it answered ${answer.statusCode}`);
   }
 
   private attempt(request: UpstreamRequest, receiver: Receiver, mayRepeat: boolean): void {

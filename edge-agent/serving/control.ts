@@ -7,14 +7,18 @@ import { readCmcd } from '../media/cmcd.js';
 import type { Settings } from '../options.js';
 import type { Resource } from '../origins.js';
 import { CONTROL_PREFIX, PEER_PATH, type PeerKey, REAL_TIME_FIELD, sameSecret } from '../peer-key.js';
+import { PEER_ORDER_PATH } from '../peer-order.js';
+import type { Standby } from '../standby.js';
 import type { ObjectStore } from '../store/object-store.js';
-import { Exchange, sendOwn } from './exchange.js';
+import { Exchange, refuseStranger, sendOwn } from './exchange.js';
 import type { Gateway } from './gateway.js';
+import type { PeerOrders } from './peer-orders.js';
 
 const PURGE_PATH = `${CONTROL_PREFIX}v1/purge`;
 const HEALTH_PATH = `${CONTROL_PREFIX}healthz`;
 const METHODS = new Map([
   [PEER_PATH, ['GET']],
+  [PEER_ORDER_PATH, ['POST']],
   [PURGE_PATH, ['POST']],
   [HEALTH_PATH, ['GET', 'HEAD']],
 ]);
@@ -26,6 +30,8 @@ interface ControlParts {
   gateway: Gateway;
   fetcher: Fetcher;
   store: ObjectStore;
+  peerOrders: PeerOrders;
+  standby: Standby;
 }
 
 /** The agent's own paths: objects for peers, purging, and a health check. */
@@ -40,14 +46,15 @@ export class Control {
       sendOwn(response, 405, `Use ${methods[0]}.`, ['allow', methods.join(', ')]);
     else if (pathname === HEALTH_PATH) sendOwn(response, 200, JSON.stringify({ status: 'ok' }), JSON_TYPE);
     else if (pathname === PEER_PATH) this.servePeer(request, response, searchParams.get('url') ?? '');
+    else if (pathname === PEER_ORDER_PATH) void this.parts.peerOrders.handle(request, response);
     else void this.purge(request, response, searchParams);
   }
 
   private servePeer(request: IncomingMessage, response: ServerResponse, url: string): void {
-    const { settings, peerKey, gateway } = this.parts;
+    const { settings, peerKey, gateway, standby } = this.parts;
     const { authorization, range, [REAL_TIME_FIELD]: realTime } = request.headers;
     if (!peerKey.accepts(url, authorization)) {
-      sendOwn(response, 401, 'Only agents of the same server may ask this.', ['www-authenticate', 'Roamcache-Peer']);
+      refuseStranger(response);
       return;
     }
     const resource = settings.origins.forUrl(url);
@@ -65,7 +72,7 @@ export class Control {
       realTime: realTime === '?1',
       segment: true,
     };
-    void gateway.serve(new Exchange(request, response, () => {}), ask);
+    void gateway.serve(new Exchange(request, response, (bytes) => standby.noteTakenByPeer(bytes)), ask);
   }
 
   private async purge(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {

@@ -10,6 +10,10 @@ export function sendOwn(response: ServerResponse, status: number, text: string, 
   sendText(response, status, `${text}\n`, ['cache-status', ownStatus(detail), ...lines]);
 }
 
+export function refuseStranger(response: ServerResponse): void {
+  sendOwn(response, 401, 'Only agents of the same server may ask this.', ['www-authenticate', 'Roamcache-Peer']);
+}
+
 export function sendText(response: ServerResponse, status: number, text: string, lines: string[]): void {
   const type = lines.includes('content-type') ? [] : ['content-type', 'text/plain; charset=utf-8'];
   const length = String(Buffer.byteLength(text));

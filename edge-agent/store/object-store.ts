@@ -37,6 +37,7 @@ export class ObjectStore {
   private readonly leastWeight: number;
   private readonly isElastic: boolean;
   private leastMobileBytes = 0;
+  private readonly reserved = { byServer: 0, forPeers: 0 };
 
   constructor(
     { strategy, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
@@ -161,7 +162,14 @@ export class ObjectStore {
   }
 
   reserve(bytes: number): void {
-    this.policy.reserve(Math.max(bytes, this.leastMobileBytes));
+    this.reserved.byServer = bytes;
+    this.resizeParts();
+  }
+
+  /** Room for what other agents order, which the server knows nothing of. */
+  reserveForPeers(bytes: number): void {
+    this.reserved.forPeers = bytes;
+    this.resizeParts();
   }
 
   drop(piece: Piece | undefined): void {
@@ -201,7 +209,11 @@ export class ObjectStore {
   private makeMobileRoomFor(weight: number): void {
     if (!this.isElastic || LEAST_MOBILE_PIECES * weight <= this.leastMobileBytes) return;
     this.leastMobileBytes = LEAST_MOBILE_PIECES * weight;
-    this.reserve(this.policy.mobile?.capacity ?? 0);
+    this.resizeParts();
+  }
+
+  private resizeParts(): void {
+    this.policy.reserve(Math.max(this.reserved.byServer + this.reserved.forPeers, this.leastMobileBytes));
   }
 
   private weightOf({ entry, size }: Piece): number {
