@@ -8,6 +8,9 @@ import { StreamFollower } from './media/stream-follower.js';
 import { type AgentOptions, readOptions } from './options.js';
 import { PeerKey } from './peer-key.js';
 import { Prefetcher } from './prefetcher.js';
+import { Pace } from './preload/pace.js';
+import { Preloader } from './preload/preloader.js';
+import { Purger } from './purger.js';
 import { Reporter } from './reporter.js';
 import { type Edge, ServerLink } from './server-link.js';
 import { ClientRequests } from './serving/client-requests.js';
@@ -50,6 +53,8 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const streams = new Streams({ settings, follower, manifests, store, resolver });
   const gateway = new Gateway({ resolver, fetcher, upstream, streams, origins, logger });
   const prefetcher = new Prefetcher({ settings, store, resolver, streams });
+  const preloader = new Preloader({ settings, store, resolver, streams, pace: new Pace(prefetcher.queue, fetcher) });
+  const purger = new Purger(settings, fetcher, store);
   const reporter = new Reporter(() => ({ totals: { ...totals }, congested: fetcher.isCongested() }), logger);
   const standby = new Standby(upstream, totals, logger);
   const peerOrders = new PeerOrders({ origins, peerKey, prefetcher, store });
@@ -67,6 +72,8 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     prefetch: (order) => prefetcher.order(order),
     withdraw: (objects) => prefetcher.withdraw(objects),
     reserve: (bytes) => store.reserve(bytes),
+    purge: (order) => purger.obey(order),
+    preload: (order) => preloader.preload(order),
     standby(order) {
       standby.order = order;
     },
@@ -75,7 +82,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
 
   const listener = await startListener(settings, {
     clients: new ClientRequests({ origins, store, gateway, streams, totals, news: link && news }),
-    control: new Control({ settings, peerKey, gateway, fetcher, store, peerOrders, standby }),
+    control: new Control({ settings, peerKey, gateway, purger, peerOrders, standby }),
     via: upstream.via,
   }).catch(async (error) => {
     await reporter.close(0);
@@ -89,6 +96,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
 
   async function close(): Promise<void> {
     prefetcher.close();
+    preloader.close();
     await listener.close();
     await news.close();
     await reporter.close(LAST_REPORTS_MS);

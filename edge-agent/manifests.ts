@@ -43,7 +43,7 @@ export class Manifests {
   }
 }
 
-function decoded(body: Buffer, coding = 'identity'): Buffer {
+export function decoded(body: Buffer, coding = 'identity'): Buffer {
   if (coding.toLowerCase() === 'identity') return body;
   const decode = DECODERS.get(coding.toLowerCase());
   if (!decode) throw new Error(`its Content-Encoding ${JSON.stringify(coding)} is not known`);

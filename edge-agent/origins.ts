@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto';
 import { badOption } from '../common/errors.js';
+import { readCmcd } from './media/cmcd.js';
 import { percentDecoded } from './media/urls.js';
 
 /** One URL on a listed origin. Only `Origins` makes these, so nothing else can be fetched. */
@@ -61,6 +62,13 @@ export class Origins {
     return origin === undefined ? undefined : this.resource(origin, url.pathname + url.search);
   }
 
+  /** What an operator means by a URL, or by a path, which is on every origin. */
+  forName(text: string): Resource[] {
+    const { url: name } = readCmcd(withoutRawCharacters(text), {});
+    if (name.startsWith('/')) return [...this.listed].map((origin) => this.resource(origin, name));
+    return [this.forUrl(name) ?? []].flat();
+  }
+
   /** Whether a URL carries a client's credential, and so must not be told to the server or a peer. */
   isPrivate(url: string): boolean {
     const { privateQuery } = this.rules;
@@ -95,6 +103,14 @@ export function parseBaseUrl(text: string, what: string): URL {
   if (url?.username || url?.password) throw badOption(`the URL of ${what} cannot hold a user name or password`);
   if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url;
   throw badOption(`${what} is http://HOST[:PORT] or https://HOST[:PORT] with no path, not ${JSON.stringify(text)}`);
+}
+
+/** No request holds a bare space or a letter beyond ASCII, so one that an operator types can only mean its encoded form. */
+export function withoutRawCharacters(text: string): string {
+  // By way of UTF-8, because `encodeURI` throws on half of a surrogate pair.
+  return Buffer.from(text)
+    .toString()
+    .replace(/[^!-~]+/g, encodeURI);
 }
 
 function hostName(host: string): string {

@@ -1,6 +1,8 @@
 const MAX_RUNNING = 16;
 /** How many seconds' worth of the rate may be spent at once. */
 const BURST_SECONDS = 1;
+/** Lets work on spare rate go on without a wait after every piece. */
+const SPARE_BURST_MS = 100;
 
 type Task = () => Promise<void>;
 
@@ -13,6 +15,8 @@ export class PrefetchQueue {
   private running = 0;
   /** When the bytes charged so far will have been earned, on the clock of `performance.now`. */
   private paidUpAt = 0;
+  /** The same with the bytes of spare work, which never hold back a task. */
+  private allPaidUpAt = 0;
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
@@ -27,6 +31,16 @@ export class PrefetchQueue {
 
   charge(bytes: number): void {
     this.paidUpAt = Math.max(this.paidUpAt, performance.now()) + (bytes / this.bytesPerSecond) * 1000;
+    this.chargeSpare(bytes);
+  }
+
+  /** Whether no task is waiting and the rate has something left over. */
+  get hasSpareRate(): boolean {
+    return this.waiting.length === 0 && this.allPaidUpAt - performance.now() <= SPARE_BURST_MS;
+  }
+
+  chargeSpare(bytes: number): void {
+    this.allPaidUpAt = Math.max(this.allPaidUpAt, performance.now()) + (bytes / this.bytesPerSecond) * 1000;
   }
 
   close(): void {

@@ -54,7 +54,7 @@ export class Prefetcher {
   ownUrl = '';
   private hasWarned = false;
   private readonly jobs = new Map<string, Job>();
-  private readonly queue: PrefetchQueue;
+  readonly queue: PrefetchQueue;
   private readonly failedPeers = new LRUCache<string, true>({ max: 1000, ttl: AVOID_FAILED_PEER_MS });
   private readonly warnedOrigins = new LRUCache<string, true>({ max: 1000, ttl: WARN_AGAIN_MS });
 

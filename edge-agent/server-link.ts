@@ -11,7 +11,12 @@ import {
   objectListSchema,
   PROTOCOL_VERSION,
   type PrefetchOrder,
+  type PreloadOrder,
+  type PreloadResult,
+  type PurgeOrder,
   prefetchOrderSchema,
+  preloadOrderSchema,
+  purgeOrderSchema,
   reserveOrderSchema,
   type ServerEvents,
   type StandbyOrder,
@@ -22,6 +27,7 @@ import type { Settings } from './options.js';
 import type { Reporter } from './reporter.js';
 
 const RETRY_REFUSAL_MS = 5000;
+const MALFORMED_PRELOAD: PreloadResult = { objects: 0, bytes: 0, failed: 1, problem: 'the order is malformed' };
 
 /** The agent, as the server's messages reach it. */
 export interface Edge {
@@ -33,6 +39,9 @@ export interface Edge {
   withdraw(objects: ObjectReference[]): void;
   reserve(bytes: number): void;
   standby(order: StandbyOrder): void;
+  purge(order: PurgeOrder): Promise<number>;
+  /** Undefined for no answer. */
+  preload(order: PreloadOrder): Promise<PreloadResult | undefined>;
 }
 
 /** The connection to the server: reports go up and orders come down. The agent serves on without it. */
@@ -88,6 +97,17 @@ export class ServerLink {
     socket.on('withdraw', (message) => this.obey(objectListSchema, message, (objects) => edge.withdraw(objects)));
     socket.on('reserve', (message) => this.obey(reserveOrderSchema, message, ({ bytes }) => edge.reserve(bytes)));
     socket.on('standby', (message) => this.obey(standbyOrderSchema, message, (order) => edge.standby(order)));
+    socket.on('purge', async (message, answer) => {
+      const purged = await this.obey(purgeOrderSchema, message, (order) => edge.purge(order));
+      if (typeof answer === 'function') answer(purged ?? 0);
+    });
+    socket.on('preload', async (message, answer) => {
+      const connection = socket.id;
+      const result = await (this.obey(preloadOrderSchema, message, (order) => edge.preload(order)) ??
+        MALFORMED_PRELOAD);
+      // On another connection, the answer's number could be that of another order.
+      if (result && socket.id === connection && typeof answer === 'function') answer(result);
+    });
     socket.on('connect_error', (error) => this.noteAbsence(socket, error.message));
     socket.on('disconnect', (reason) => this.noteAbsence(socket, reason));
   }

@@ -3,6 +3,7 @@ import type { Directives } from '../http/cache-control.js';
 import type { Fields, ResponseHead } from '../http/fields.js';
 import type { RangeSpec, Span } from '../http/ranges.js';
 import type { Resource } from '../origins.js';
+import type { Allowance } from '../store/object-store.js';
 
 /** A wish for one resource: a client's, a peer's, or the agent's own. */
 export interface Ask {
@@ -15,6 +16,8 @@ export interface Ask {
   by: 'client' | 'peer' | 'agent';
   /** Set where what arrives is to be stored as prefetched. */
   prefetch?: PrefetchKind;
+  /** Set where what arrives goes into the regular part, past admission, as far as this allows. */
+  preload?: Allowance;
   /** The agent to ask in the origin's place. */
   peer?: string;
   realTime: boolean;

@@ -74,6 +74,10 @@ export class Fetcher {
     });
   }
 
+  get isBusy(): boolean {
+    return this.flights.size > 0;
+  }
+
   isUnfit(key: string): boolean {
     return this.unfit.has(key);
   }

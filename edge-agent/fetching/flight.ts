@@ -74,8 +74,9 @@ export class Flight {
     return !this.interest.demanded && !isBeingMade;
   }
 
-  /** Notes that a prefetch order wants it too, so that it is kept even if admission declines it. */
-  alsoWantedBy({ by, prefetch }: Ask): void {
+  /** Notes that an order wants it too, so that it is kept even if admission declines it. */
+  alsoWantedBy({ by, prefetch, preload }: Ask): void {
     if (by === 'agent') this.interest.prefetch ??= prefetch;
+    this.interest.preload ??= preload;
   }
 }

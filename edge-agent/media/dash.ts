@@ -99,6 +99,9 @@ class MpdReader {
             id: `${source.url}#${path.join('/')}/${baseIndex}`,
             manifest: source.url,
             live,
+            representation: `${nextPeriod}/${setIndex}/${index}`,
+            period: nextPeriod - 1,
+            language: set.attributes.lang,
             kind: kindOf(set, representation),
             bitRate: positiveOrNone(bandwidth),
           };

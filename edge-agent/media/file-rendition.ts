@@ -9,10 +9,10 @@ export class FileRendition implements Rendition {
   /** `headerBytes` covers the init segment and the index. */
   constructor(
     readonly info: RenditionInfo,
-    url: string,
+    readonly wholeFile: string,
     private readonly headerBytes: number,
   ) {
-    this.urls = url ? [url] : [];
+    this.urls = wholeFile ? [wholeFile] : [];
   }
 
   segmentFor(request: Resource): Segment | undefined {

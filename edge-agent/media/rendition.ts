@@ -38,6 +38,11 @@ export interface RenditionInfo extends Role {
   id: string;
   manifest: string;
   live: boolean;
+  /** In DASH: the same for the renditions that offer one representation at several base URLs. */
+  representation?: string;
+  /** In DASH: the period's place in the manifest. */
+  period?: number;
+  language?: string;
   /** Where playback goes on after the last segment: the like rendition in the next period. */
   successor?: () => Rendition | undefined;
 }
@@ -48,6 +53,8 @@ export interface Rendition {
   /** Every URL it names is among `urls`, or is `prefix` followed by a digit. */
   readonly urls: readonly string[];
   readonly prefix?: string;
+  /** Set where the manifest names one file and none of the segments in it. */
+  readonly wholeFile?: string;
   segmentFor(request: Resource): Segment | undefined;
   initFor(request: Resource): Resource | undefined;
   /** `segment` may come from an earlier copy of the manifest. */

@@ -1,15 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Ask } from '../fetching/ask.js';
-import type { Fetcher } from '../fetching/fetcher.js';
 import { NO_DIRECTIVES } from '../http/cache-control.js';
 import { parseRange } from '../http/ranges.js';
 import { readCmcd } from '../media/cmcd.js';
 import type { Settings } from '../options.js';
-import type { Resource } from '../origins.js';
+import { type Resource, withoutRawCharacters } from '../origins.js';
 import { CONTROL_PREFIX, PEER_PATH, type PeerKey, REAL_TIME_FIELD, sameSecret } from '../peer-key.js';
 import { PEER_ORDER_PATH } from '../peer-order.js';
+import type { Purger } from '../purger.js';
 import type { Standby } from '../standby.js';
-import type { ObjectStore } from '../store/object-store.js';
 import { Exchange, refuseStranger, sendOwn } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import type { PeerOrders } from './peer-orders.js';
@@ -28,8 +27,7 @@ interface ControlParts {
   settings: Settings;
   peerKey: PeerKey;
   gateway: Gateway;
-  fetcher: Fetcher;
-  store: ObjectStore;
+  purger: Purger;
   peerOrders: PeerOrders;
   standby: Standby;
 }
@@ -76,7 +74,7 @@ export class Control {
   }
 
   private async purge(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {
-    const { settings, fetcher, store } = this.parts;
+    const { settings, purger } = this.parts;
     if (settings.token === undefined) {
       return sendOwn(response, 403, 'Purging is off: the agent was started without ROAMCACHE_TOKEN.');
     }
@@ -90,10 +88,7 @@ export class Control {
     }
     const resource = this.named(request, text);
     if (!resource) return sendOwn(response, 400, 'That is neither a path nor a URL on one of the listed origins.');
-    const purged = kind === 'url' ? fetcher.invalidate(resource.key) : fetcher.invalidatePrefix(resource.key);
-    // Once answered, a purge must outlast a crash.
-    await store.settled();
-    settings.logger.info({ kind, purged }, 'purged');
+    const purged = await purger.purge(kind, [resource]);
     sendOwn(response, 200, JSON.stringify({ purged }), JSON_TYPE);
   }
 
@@ -103,9 +98,4 @@ export class Control {
     const target = url && url.host === headers.host ? url.pathname + url.search : withoutRawCharacters(text);
     return this.parts.settings.origins.forRequest(headers.host, readCmcd(target, {}).url);
   }
-}
-
-/** No request holds a bare space or a letter beyond ASCII, so one in a purge can only mean its encoded form. */
-function withoutRawCharacters(text: string): string {
-  return text.replace(/[^!-~]+/g, encodeURI);
 }

@@ -33,6 +33,8 @@ export interface Piece {
   readonly size: number;
   /** Those of its blocks that are in memory. */
   readonly blocks: (Buffer | undefined)[];
+  /** Resolves once writing it has ended, well or badly. */
+  saved?: Promise<void>;
   /** Set once it is on disk. */
   file?: { bodyOffset: number; checksums: number[] };
 }

@@ -17,6 +17,11 @@ const ENTRY_OVERHEAD_BYTES = 1024;
 const LEAST_MOBILE_PIECES = 3;
 const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
 
+/** The room in the regular part that one preload has left. */
+export interface Allowance {
+  bytesLeft: number;
+}
+
 /** Who wanted a piece that has just arrived. */
 export interface Interest {
   /** Client requests that were waiting for it. */
@@ -24,6 +29,7 @@ export interface Interest {
   /** Whether a client's request began the fetch. */
   demanded: boolean;
   prefetch?: PrefetchKind;
+  preload?: Allowance;
 }
 
 /** The stored responses, by URL and variant. Which pieces come in and go out is decided by the shared `NodeStore`. */
@@ -96,6 +102,12 @@ export class ObjectStore {
     return this.policy.mobile !== undefined;
   }
 
+  /** The bytes used and allowed in each part, by the policies' weights. */
+  get sizes(): Record<'regular' | 'mobile', { used: number; capacity: number; count: number }> {
+    const { regular, mobile = { used: 0, capacity: 0, count: 0 } } = this.policy;
+    return { regular, mobile };
+  }
+
   knows(key: string): boolean {
     return this.variants.has(key);
   }
@@ -130,20 +142,21 @@ export class ObjectStore {
     const { policy } = this;
     const { realTime } = entry.record;
     const weight = this.weightOf(piece);
-    const { clients, demanded, prefetch } = interest;
+    const { clients, demanded, prefetch, preload } = interest;
     // Two names with one number: the policies can know only one of them.
     this.drop(this.pieces.get(object));
     let held = false;
     if (realTime || prefetch) this.makeMobileRoomFor(weight);
     if (demanded) {
       for (let client = 0; client < clients; client++) policy.lookup(object, realTime);
-      const keepsPlace = entry.inheritsPlace && !realTime;
-      held = keepsPlace ? policy.regular.insert(object, weight) : policy.offerDirect(object, weight, realTime);
+      if (preload && !realTime) held = weight <= preload.bytesLeft && policy.regular.insert(object, weight);
+      else if (entry.inheritsPlace && !realTime) held = policy.regular.insert(object, weight);
+      else held = policy.offerDirect(object, weight, realTime);
     }
     if (!held && prefetch) held = this.inRealBytes(piece, () => policy.storePrefetched(object, weight, prefetch));
     if (!held) return;
     this.remember(piece);
-    void this.bodies.save(piece, blocks, policy.regular.find(object) === NONE);
+    piece.saved = this.bodies.save(piece, blocks, policy.regular.find(object) === NONE);
     if (!demanded) for (let client = 0; client < clients; client++) this.use(piece);
   }
 
@@ -154,6 +167,30 @@ export class ObjectStore {
       return this.policy.lookup(piece.object, false);
     }
     return this.inRealBytes(piece, () => this.policy.lookup(piece.object, realTime));
+  }
+
+  /** Gives a piece a fresh place in the regular part, out of a preload's allowance. False if there is no room. */
+  keep(piece: Piece, allowance: Allowance): boolean {
+    const { mobile, regular } = this.policy;
+    const weight = this.weightOf(piece);
+    if (weight > Math.min(allowance.bytesLeft, regular.capacity)) return false;
+    allowance.bytesLeft -= weight;
+    if (mobile?.delete(piece.object)) regular.insert(piece.object, weight);
+    else regular.touch(regular.find(piece.object));
+    return true;
+  }
+
+  /** Whether a piece is still held, and on disk if there is one. */
+  keeps(piece: Piece): boolean {
+    return this.pieces.get(piece.object) === piece && (this.disk === undefined || piece.file !== undefined);
+  }
+
+  /** Drops the pieces that the disk would not take, so that they can be fetched and written afresh. */
+  async dropUnsaved(entry: Entry): Promise<void> {
+    for (const piece of [...entry.pieces.values()]) {
+      await piece.saved;
+      if (!this.keeps(piece)) this.drop(piece);
+    }
   }
 
   /** Drops a prefetched piece that no client has used. */

@@ -41,6 +41,7 @@ export async function campus(answer, count = 1, options = {}) {
       reports: () => batches.flatMap((batch) => batch.requests),
       needs: () => batches.flatMap((batch) => batch.needs ?? []),
       tell: (event, message) => socket.emit(event, message),
+      preload: (urls, more) => socket.emitWithAck('preload', { urls, renditions: 'all', seconds: 60, ...more }),
       push: (objects, source) => socket.emit('prefetch', { kind: 'push', objects, source }),
       /** Also shows that all earlier orders have been taken up. */
       holds: (objects, client = 'walker') => socket.emitWithAck('arrived', { client, need: { objects, interval: 4 } }),
