@@ -5,6 +5,7 @@ import { Resolver } from './fetching/resolver.js';
 import { Upstream } from './fetching/upstream.js';
 import { Manifests } from './manifests.js';
 import { StreamFollower } from './media/stream-follower.js';
+import { prometheusText } from './metrics.js';
 import { type AgentOptions, readOptions } from './options.js';
 import { PeerKey } from './peer-key.js';
 import { Prefetcher } from './prefetcher.js';
@@ -32,7 +33,7 @@ export interface RunningAgent {
   /** Resolves at the server's first welcome; at once for an agent without a server. */
   readonly connected: Promise<void>;
   totals(): EdgeTotals;
-  /** Ends all connections and finishes the writes to disk. */
+  /** Lets answers under way finish, sends the last reports, and finishes the writes to disk. */
   close(): Promise<void>;
 }
 
@@ -80,9 +81,12 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   };
   const link = server === undefined ? undefined : new ServerLink(server, settings, reporter, edge);
 
+  let closing: Promise<void> | undefined;
+  const isStopping = () => closing !== undefined;
+  const metrics = () => prometheusText({ totals, store, backlog: reporter.backlog, standby, link });
   const listener = await startListener(settings, {
     clients: new ClientRequests({ origins, store, gateway, streams, totals, news: link && news }),
-    control: new Control({ settings, peerKey, gateway, purger, peerOrders, standby }),
+    control: new Control({ settings, peerKey, gateway, purger, peerOrders, standby, isStopping, metrics }),
     via: upstream.via,
   }).catch(async (error) => {
     await reporter.close(0);
@@ -106,7 +110,6 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     await upstream.close();
     await store.close();
   }
-  let closing: Promise<void> | undefined;
   return {
     url: listener.url,
     connected: link?.connected ?? Promise.resolve(),

@@ -12,4 +12,5 @@ export const AGENT_DEFAULTS = {
   prefetchRate: '500Mbit/s',
   originTimeout: '30s',
   clientTimeout: '60s',
+  drainTimeout: '10s',
 };

@@ -48,6 +48,8 @@ export interface AgentOptions {
   prefetchHeaders?: string[];
   originTimeout?: string;
   clientTimeout?: string;
+  /** How long `close` waits for the answers under way. It has no flag. */
+  drainTimeout?: string;
   logger?: Logger;
 }
 
@@ -105,6 +107,7 @@ export function readOptions(options: AgentOptions) {
     prefetchFields: headerLines(options.prefetchHeaders ?? []),
     originTimeoutMs: timeout(options.originTimeout ?? AGENT_DEFAULTS.originTimeout, '--origin-timeout'),
     clientTimeoutMs: timeout(options.clientTimeout ?? AGENT_DEFAULTS.clientTimeout, '--client-timeout'),
+    drainTimeoutMs: timeout(options.drainTimeout ?? AGENT_DEFAULTS.drainTimeout, 'drainTimeout'),
     logger: options.logger ?? pino({ enabled: false }, { write: () => {} }),
   };
 }

@@ -1,5 +1,5 @@
 import { lengthOf, parseByteRange } from './byte-ranges.js';
-import type { Cmcd } from './cmcd.js';
+import { type Cmcd, readCmcd } from './cmcd.js';
 import type { Resource, TrackKind } from './rendition.js';
 import type { Sizes } from './sizes.js';
 import { resolveOnOrigin, type ToOriginUrl } from './urls.js';
@@ -26,8 +26,10 @@ export function hintedResource(
   toOriginUrl: ToOriginUrl,
 ): Resource | undefined {
   const hint = cmcd?.next[0];
-  const hinted = hint && resolveOnOrigin(rooted(hint.reference, url), url, toOriginUrl);
-  if (!hinted) return undefined;
+  const named = hint && resolveOnOrigin(rooted(hint.reference, url), url, toOriginUrl);
+  if (!named) return undefined;
+  // A player may name its next URL with the CMCD parameter on it, and a prefetch would take that session id to disk.
+  const { url: hinted } = readCmcd(named, {});
   if (hint.range === undefined) return hinted === url ? undefined : { url: hinted };
   const range = parseByteRange(hint.range, sizes.file(hinted)?.bytes);
   if (!range) return undefined;

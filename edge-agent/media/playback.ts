@@ -24,6 +24,8 @@ interface HeldTrack extends Track {
   passedOver: number;
   /** The client has started something else. The track counts again if it goes on all the same. */
   suspended: boolean;
+  /** Set once its request has proved to be for nothing: the tracks that it took the place of. */
+  undoneTo?: HeldTrack[];
 }
 
 const REMEMBERED = 8;
@@ -116,6 +118,19 @@ export class Playback {
     this.tracks = tracks;
   }
 
+  /** Runs `step`, and gives a function that undoes its move of a track, unless a later request has moved it on. */
+  undoable(step: () => void): () => void {
+    const { tracks: before } = this;
+    step();
+    const moved = this.tracks.find((track) => !before.includes(track));
+    const replaced = before.filter((track) => !this.tracks.includes(track));
+    return () => {
+      if (!moved) return;
+      moved.undoneTo = replaced;
+      this.tracks = this.tracks.flatMap(standing);
+    };
+  }
+
   replaceTracks(tracks: Track[], now: number): void {
     this.tracks = tracks.map((track) => justAsked(track, now));
   }
@@ -127,8 +142,13 @@ export function withQuery<T extends Resource>(resource: T, addedQuery: string): 
   return { ...resource, url: resource.url + addedQuery };
 }
 
+/** Requests that overlap can be undone in any order. */
+function standing(track: HeldTrack): HeldTrack[] {
+  return track.undoneTo?.flatMap(standing) ?? [track];
+}
+
 function justAsked(track: Track, now: number): HeldTrack {
-  return { ...track, askedAt: now, passedOver: 0, suspended: false };
+  return { ...track, askedAt: now, passedOver: 0, suspended: false, undoneTo: undefined };
 }
 
 function sharePlace(track: Track, other: Track): boolean {

@@ -41,6 +41,8 @@ export interface MediaRequest {
   /** The Range header as it came. */
   range?: string;
   cmcd?: Cmcd;
+  /** Is given the way to take this request back, should its segment turn out not to exist. */
+  onAdvance?(undo: () => void): void;
 }
 
 /** Whether a response is an HLS playlist or a DASH manifest, by its type or else its file name. */
@@ -89,7 +91,7 @@ export class StreamFollower {
    * that is no stream's segment, and null where the stream ends or nothing further can be named.
    * An object in a live need may not exist yet, so its 404 must not be cached.
    */
-  follow({ client, url, range, cmcd }: MediaRequest): StreamNeed | null | undefined {
+  follow({ client, url, range, cmcd, onAdvance }: MediaRequest): StreamNeed | null | undefined {
     if (url.length > MAX_URL_LENGTH || cmcd?.objectType === 'k') return undefined;
     const playback = this.playbacks.get(client)?.playback ?? new Playback();
     let isStreamed = false;
@@ -100,7 +102,10 @@ export class StreamFollower {
       const request = { url, range: parseByteRange(/^bytes=(.*)/i.exec(range ?? '')?.[1]) };
       const hinted = hintedResource(url, cmcd, this.sizes, this.options.toOriginUrl);
       this.tracker.refresh(playback);
-      isStreamed = this.tracker.advance(playback, { ...request, cmcd, hinted }, this.options.now());
+      const undo = playback.undoable(() => {
+        isStreamed = this.tracker.advance(playback, { ...request, cmcd, hinted }, this.options.now());
+      });
+      if (isStreamed) onAdvance?.(undo);
       playback.noteRequest(request);
     }
     this.keep(client, playback);

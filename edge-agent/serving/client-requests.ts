@@ -65,12 +65,19 @@ export class ClientRequests {
     if (held) totals.hits++;
     let segment = false;
     let onSlice: Ask['onSlice'];
+    let takeBack: (() => void) | undefined;
     if (news) {
       const address = addressOf(request);
       const client = cmcd?.sessionId ?? address;
       if (entry) streams.noteSize(resource, entry);
-      const next =
-        method === 'GET' ? streams.follow({ client, url: resource.url, range: headers.range, cmcd }) : undefined;
+      const onAdvance = (undo: () => void) => {
+        takeBack = () => {
+          undo();
+          news.needChanged({ client, address }, streams.needOf(client) ?? null);
+        };
+      };
+      const asked = { client, url: resource.url, range: headers.range, cmcd, onAdvance };
+      const next = method === 'GET' ? streams.follow(asked) : undefined;
       segment = next !== undefined;
       const start = openStartOf(ranges);
       // A player that asks for the rest of a file waits only for the slice it starts in.
@@ -92,6 +99,9 @@ export class ClientRequests {
     const exchange = new Exchange(request, response, (bytes) => {
       totals.deliveredBytes += bytes;
     });
+    const realTime = streams.isRealTime(resource, cmcd);
+    // The report could not wait for the answer. A player that came too early for a live segment still needs it.
+    if (realTime && takeBack) exchange.atEnd(() => response.statusCode === 404 && takeBack?.());
     const fields = fieldsForOrigin(request);
     if (bypass || (method === 'HEAD' && !isServable && !directives.has('only-if-cached'))) {
       void gateway.passThrough(exchange, resource, fields, bypass ?? (entry ? 'stale' : 'uri-miss'));
@@ -103,7 +113,7 @@ export class ClientRequests {
       directives,
       ranges,
       by: 'client',
-      realTime: streams.isRealTime(resource, cmcd),
+      realTime,
       segment,
       onSlice,
       onInterim: (head) => exchange.sendInterim(head),

@@ -3,6 +3,7 @@ import type { Ask } from '../fetching/ask.js';
 import { NO_DIRECTIVES } from '../http/cache-control.js';
 import { parseRange } from '../http/ranges.js';
 import { readCmcd } from '../media/cmcd.js';
+import { METRICS_TYPE } from '../metrics.js';
 import type { Settings } from '../options.js';
 import { type Resource, withoutRawCharacters } from '../origins.js';
 import { CONTROL_PREFIX, PEER_PATH, type PeerKey, REAL_TIME_FIELD, sameSecret } from '../peer-key.js';
@@ -15,11 +16,15 @@ import type { PeerOrders } from './peer-orders.js';
 
 const PURGE_PATH = `${CONTROL_PREFIX}v1/purge`;
 const HEALTH_PATH = `${CONTROL_PREFIX}healthz`;
+const READY_PATH = `${CONTROL_PREFIX}readyz`;
+const METRICS_PATH = `${CONTROL_PREFIX}metrics`;
 const METHODS = new Map([
   [PEER_PATH, ['GET']],
   [PEER_ORDER_PATH, ['POST']],
   [PURGE_PATH, ['POST']],
   [HEALTH_PATH, ['GET', 'HEAD']],
+  [READY_PATH, ['GET', 'HEAD']],
+  [METRICS_PATH, ['GET']],
 ]);
 const JSON_TYPE = ['content-type', 'application/json'];
 
@@ -30,9 +35,11 @@ interface ControlParts {
   purger: Purger;
   peerOrders: PeerOrders;
   standby: Standby;
+  isStopping(): boolean;
+  metrics(): Promise<string>;
 }
 
-/** The agent's own paths: objects for peers, purging, and a health check. */
+/** The agent's own paths: objects and orders from peers, purging, health and metrics. */
 export class Control {
   constructor(private readonly parts: ControlParts) {}
 
@@ -43,9 +50,32 @@ export class Control {
     else if (!methods.includes(request.method ?? ''))
       sendOwn(response, 405, `Use ${methods[0]}.`, ['allow', methods.join(', ')]);
     else if (pathname === HEALTH_PATH) sendOwn(response, 200, JSON.stringify({ status: 'ok' }), JSON_TYPE);
+    else if (pathname === READY_PATH) this.sendReadiness(response);
+    else if (pathname === METRICS_PATH) void this.sendMetrics(request, response);
     else if (pathname === PEER_PATH) this.servePeer(request, response, searchParams.get('url') ?? '');
     else if (pathname === PEER_ORDER_PATH) void this.parts.peerOrders.handle(request, response);
     else void this.purge(request, response, searchParams);
+  }
+
+  /** Whatever the state of the origins and the server: an edge serves what it holds without them. */
+  private sendReadiness(response: ServerResponse): void {
+    const [code, status] = this.parts.isStopping() ? [503, 'stopping'] : [200, 'ready'];
+    sendOwn(response, code, JSON.stringify({ status }), JSON_TYPE);
+  }
+
+  private async sendMetrics(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (!this.admits(request, response)) return;
+    sendOwn(response, 200, (await this.parts.metrics()).trimEnd(), ['content-type', METRICS_TYPE]);
+  }
+
+  /** Whether the request has the agent's token; if not, it has been answered. */
+  private admits({ headers }: IncomingMessage, response: ServerResponse): boolean {
+    const { token } = this.parts.settings;
+    const [, given = ''] = /^Bearer +(.*)$/i.exec(headers.authorization ?? '') ?? [];
+    if (token === undefined) sendOwn(response, 403, 'This path is off: the agent was started without ROAMCACHE_TOKEN.');
+    else if (sameSecret(given, token)) return true;
+    else sendOwn(response, 401, "Send the agent's token as a bearer token.", ['www-authenticate', 'Bearer']);
+    return false;
   }
 
   private servePeer(request: IncomingMessage, response: ServerResponse, url: string): void {
@@ -74,21 +104,14 @@ export class Control {
   }
 
   private async purge(request: IncomingMessage, response: ServerResponse, query: URLSearchParams): Promise<void> {
-    const { settings, purger } = this.parts;
-    if (settings.token === undefined) {
-      return sendOwn(response, 403, 'Purging is off: the agent was started without ROAMCACHE_TOKEN.');
-    }
-    const [, token = ''] = /^Bearer +(.*)$/i.exec(request.headers.authorization ?? '') ?? [];
-    if (!sameSecret(token, settings.token)) {
-      return sendOwn(response, 401, "Send the agent's token as a bearer token.", ['www-authenticate', 'Bearer']);
-    }
+    if (!this.admits(request, response)) return;
     const [[kind, text] = [], ...others] = query;
     if ((kind !== 'url' && kind !== 'prefix') || !text || others.length > 0) {
       return sendOwn(response, 400, 'Give one url= or one prefix= in the query, percent-encoded.');
     }
     const resource = this.named(request, text);
     if (!resource) return sendOwn(response, 400, 'That is neither a path nor a URL on one of the listed origins.');
-    const purged = await purger.purge(kind, [resource]);
+    const purged = await this.parts.purger.purge(kind, [resource]);
     sendOwn(response, 200, JSON.stringify({ purged }), JSON_TYPE);
   }
 

@@ -1,14 +1,15 @@
 import { createServer as createHttpServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
-import type { Socket } from 'node:net';
+import { Server as NetServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
+import { followCertificate, readCertificate } from '../../common/certificate.js';
 import { messageOf } from '../../common/errors.js';
 import { listen } from '../../common/listen.js';
 import { MAX_HEADER_BYTES } from '../fetching/upstream.js';
 import type { Settings } from '../options.js';
 import { CONTROL_PREFIX } from '../peer-key.js';
-import { followCertificate, readCertificate } from './certificate.js';
 import { isKeptWaiting, sendOwn } from './exchange.js';
+import { OpenAnswers } from './open-answers.js';
 import { rawHead, refuseSocket, tunnelWebSocket } from './tunnel.js';
 
 const MAX_CONNECTIONS = 10_000;
@@ -33,6 +34,7 @@ interface Routes {
 
 interface Listener {
   url: string;
+  /** Stops accepting, lets the answers under way finish for a bounded time, and ends all connections. */
   close(): Promise<void>;
 }
 
@@ -63,7 +65,9 @@ export async function startListener(settings: Settings, { clients, control, via 
     if (!sockets.has(socket)) socket.once('close', () => sockets.delete(socket));
     sockets.add(socket);
   });
+  const answers = new OpenAnswers();
   server.on('request', (request, response) => {
+    answers.add(request, response);
     try {
       const { host, via: passed } = request.headers;
       if (host === undefined && request.httpVersion !== '1.0') sendOwn(response, 400, 'The request has no Host.');
@@ -115,12 +119,17 @@ export async function startListener(settings: Settings, { clients, control, via 
   const stopFollowing = secure && tls && followCertificate(secure, tls, certificate, logger);
   return {
     url: `${secure ? 'https' : 'http'}://${address}`,
-    close: () =>
-      new Promise((resolve) => {
-        stopFollowing?.();
-        server.close(() => resolve());
-        for (const socket of sockets) socket.destroy();
-      }),
+    async close() {
+      stopFollowing?.();
+      // HTTP's own `close` would also end the connections that it takes for idle.
+      const closed = new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
+      const unfinished = await answers.drain(settings.drainTimeoutMs);
+      if (unfinished > 0) logger.warn({ answers: unfinished }, 'stopping with answers unfinished');
+      for (const socket of sockets) socket.destroy();
+      await closed;
+      // Only this stops its timer.
+      server.close();
+    },
   };
 }
 

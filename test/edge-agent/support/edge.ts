@@ -36,7 +36,7 @@ export async function get(url, headers = {}, options = {}) {
 export async function startEdge(options) {
   const logs = [];
   const logger = pino({ level: 'debug' }, { write: (line) => logs.push(line) });
-  const agent = await startAgent({ listen: '127.0.0.1:0', logger, ...options });
+  const agent = await startAgent({ listen: '127.0.0.1:0', logger, drainTimeout: '0.05s', ...options });
   onTestFinished(agent.close);
   await agent.connected;
   return {

@@ -1,0 +1,60 @@
+import { Counter, Gauge, Registry } from 'prom-client';
+import type { EdgeTotals } from '../protocol/messages.js';
+import type { Backlog } from './backlog.js';
+import type { ServerLink } from './server-link.js';
+import type { Standby } from './standby.js';
+import type { ObjectStore } from './store/object-store.js';
+
+export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
+
+const TOTALS: Record<keyof EdgeTotals, [name: string, help: string]> = {
+  requests: ['requests', "Clients' requests"],
+  hits: ['hits', 'Requests answered from the store'],
+  deliveredBytes: ['delivered_bytes', 'Bytes sent to clients'],
+  originBytes: ['origin_bytes', 'Bytes fetched from origins'],
+  peerBytes: ['peer_bytes', 'Bytes fetched from other edges'],
+  pushedBytes: ['pushed_bytes', 'Bytes prefetched for clients that might come or had just come'],
+  pushedUsedBytes: ['pushed_used_bytes', 'Pushed bytes that a client then used'],
+  readAheadBytes: ['read_ahead_bytes', 'Bytes fetched early because another edge asked for them'],
+  readAheadUsedBytes: ['read_ahead_used_bytes', 'Read-ahead bytes that a client then used'],
+};
+
+interface MetricsParts {
+  totals: EdgeTotals;
+  store: ObjectStore;
+  backlog: Backlog;
+  standby: Standby;
+  link: ServerLink | undefined;
+}
+
+/** The present state in Prometheus's text format. */
+export function prometheusText({ totals, store, backlog, standby, link }: MetricsParts): Promise<string> {
+  const registry = new Registry();
+  const describe = (name: string, help: string, ...labelNames: string[]) => ({
+    name: `roamcache_agent_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+  for (const [key, [name, help]] of Object.entries(TOTALS)) {
+    new Counter(describe(`${name}_total`, help)).inc(totals[key as keyof EdgeTotals]);
+  }
+  const usedBytes = new Gauge(describe('store_used_bytes', 'What a part of the store holds', 'part'));
+  const capacityBytes = new Gauge(describe('store_capacity_bytes', 'What a part of the store may hold', 'part'));
+  const pieces = new Gauge(describe('store_pieces', 'Whole bodies and slices in a part of the store', 'part'));
+  for (const [part, { used, capacity, count }] of Object.entries(store.sizes)) {
+    usedBytes.set({ part }, used);
+    capacityBytes.set({ part }, capacity);
+    pieces.set({ part }, count);
+  }
+  new Gauge(describe('process_resident_bytes', 'Memory of the agent')).set(process.memoryUsage.rss());
+  if (link) {
+    new Gauge(describe('server_up', '1 while the server is connected')).set(Number(link.isUp));
+    new Gauge(describe('backlog_reports', 'Reports that the server has yet to acknowledge')).set(backlog.size);
+    new Counter(describe('dropped_reports_total', 'Reports dropped from a full backlog')).inc(backlog.dropped);
+    new Counter(describe('standby_orders_total', 'Orders that peers took while the server was away')).inc(
+      standby.ordersGiven,
+    );
+  }
+  return registry.metrics();
+}
