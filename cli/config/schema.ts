@@ -88,6 +88,7 @@ const agent = section({
   tls,
   originTimeout: spelt,
   clientTimeout: spelt,
+  drainTimeout: spelt,
   hostapd: names,
   neighbourTable: onOrOff,
   logLevel,

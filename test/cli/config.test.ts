@@ -98,6 +98,7 @@ test('every agent key reaches the agent, from JSON too', async () => {
     prefetchHeaders: ['Accept: a, b'],
     originTimeout: '5s',
     clientTimeout: '6s',
+    drainTimeout: '7s',
     neighbourTable: true,
     logLevel: 'debug',
   };
@@ -113,6 +114,17 @@ test('every source has its key, and every variable is documented', () => {
   const page = readFileSync(join(projectRoot, 'docs/configuration.md'), 'utf8');
   const keys = [...VARIABLES.values()].map(({ path }) => path.slice(1).join('.'));
   expect(keys.filter((key) => !page.includes(`\`${key}\``))).toEqual([]);
+});
+
+test('every flag of the server and the agent has a key', async () => {
+  const keys = [...VARIABLES.values()].map(({ path }) => path.join('.'));
+  for (const command of ['server', 'agent']) {
+    const { stdout } = await runCli([command, '--help']);
+    const flags = stdout.match(/(?<=^ +--)(?!config|no-)[a-z-]+/gm);
+    const typed = flags.map((flag) => [flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase()), '']);
+    const wanted = flagOverrides(command, Object.fromEntries(typed)).map(({ path }) => path.join('.'));
+    expect(keys).toEqual(expect.arrayContaining(wanted));
+  }
 });
 
 describe('precedence', () => {
