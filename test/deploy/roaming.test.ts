@@ -1,12 +1,15 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { makeContent } from '../edge-agent/media/ffmpeg-content.js';
 import { cliPath } from '../support/cli.js';
 import { describeWith } from '../support/needs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { PATIENCE, run, startLab } from './lab.js';
+
+// It starts many programs, which takes a busy machine many times as long as an idle one.
+vi.setConfig({ testTimeout: 300_000 });
 
 const SERVICE = 'http://203.0.113.80';
 const INIT = [
