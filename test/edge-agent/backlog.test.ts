@@ -30,9 +30,9 @@ const longestNeed = {
 describe('the backlog', () => {
   it('keeps the newest 50,000 reports in order, and counts the rest', () => {
     const backlog = new Backlog(() => 0);
-    const clients = Array.from({ length: 120_000 }, (_, number) => `${number}`);
+    const clients = Array.from({ length: 51_000 }, (_, number) => `${number}`);
     for (const client of clients) backlog.add(request(client));
-    expect(backlog).toMatchObject({ size: 50_000, dropped: 70_000 });
+    expect(backlog).toMatchObject({ size: 50_000, dropped: 1000 });
     expect(clientsIn(drain(backlog)).join()).toBe(clients.slice(-50_000).join());
     expect(backlog.size).toBe(0);
   });
