@@ -20,6 +20,8 @@ const STREAMS = [
     live: true,
     liveSpeed: 4,
     concludes: false,
+    // On a busy machine the stream grows long before the player is done, and ffmpeg then leaps ahead and hangs.
+    haltsAtSegments: 50,
     seconds: 12,
     player: ffmpegPlayer({ speed: 2, seconds: 12 }),
   },

@@ -32,6 +32,7 @@ function tracksIn(folder) {
  * - `client` is the name that the network reports it by, and `announces` whether the network reports it at all.
  * - `breaksAnswer` makes each move in the middle of a segment's body.
  * - `concludes` ends a live stream soon after the last move.
+ * - `haltsAtSegments` stops a live stream's encoder at that length, and leaves its manifest live.
  * - `awaitsPrefetch` holds each move back until the next edge has the next segment of every track. The server hears
  *   of the move only afterwards, so whatever is there was predicted.
  */
@@ -60,6 +61,11 @@ async function walkWith(keep, options) {
   const pace = live ? { live, seconds: 600, speed: liveSpeed, window: 120 } : { seconds: ON_DEMAND_SECONDS };
   const content = startContent(folder, layout, pace);
   keep({ close: content.stop });
+  if (options.haltsAtSegments) {
+    const isLongEnough = () => Object.values(tracksIn(folder))[0]?.length >= options.haltsAtSegments;
+    const watch = setInterval(() => isLongEnough() && content.stop(), 100);
+    keep({ close: () => clearInterval(watch) });
+  }
   const origin = keep(await startSlowOrigin(folder, originDelayMs));
   const campus = await startCampus(origin.url, strategy, keep);
   const { edges } = campus;
