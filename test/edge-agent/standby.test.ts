@@ -1,5 +1,7 @@
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { pino } from 'pino';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PeerKey } from '../../edge-agent/peer-key.js';
 import { digestOf, MAX_PEER_ORDER_BYTES, PEER_ORDER_PATH, signedText } from '../../edge-agent/peer-order.js';
 import { Standby } from '../../edge-agent/standby.js';
@@ -9,6 +11,7 @@ import { FRESH, files, reply, startOrigin } from './support/origin.js';
 import { pilot, seenAway, seenBack } from './support/real-server.js';
 import { campus } from './support/scripted-server.js';
 
+const KEY = 'a key for the agents of this test';
 const SEGMENT_BYTES = 100_000;
 const PLAYLIST = `#EXTM3U\n#EXT-X-TARGETDURATION:4\n${[1, 2, 3, 4, 5, 6].map((n) => `#EXTINF:4,\n${n}.ts\n`).join('')}#EXT-X-ENDLIST\n`;
 const lecture = (request, response) =>
@@ -120,7 +123,7 @@ describe('standby', () => {
 });
 
 describe("a peer's order", () => {
-  function post(edge, body, { secret = 'a key for the agents of this test', signed = body, to = edge.url } = {}) {
+  function post(edge, body, { secret = KEY, signed = body, to = edge.url } = {}) {
     const digest = digestOf(signed);
     const authorization = Object.assign(new PeerKey(), { secret }).sign(signedText(to, digest));
     const headers = { authorization, 'content-digest': digest, connection: 'keep-alive' };
@@ -152,15 +155,14 @@ describe("a peer's order", () => {
     const { edges } = await campus(files(1000));
     // With the clock stopped, the limit cannot refill however slow the machine is.
     const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
-    const statuses = [];
-    try {
-      while (statuses.length < 1020) {
-        statuses.push(...(await Promise.all(Array.from({ length: 20 }, () => post(edges[0], '{}')))));
-      }
-    } finally {
-      clock.mockRestore();
-    }
-    expect(statuses.filter((status) => status === 429)).toHaveLength(20);
+    onTestFinished(() => clock.mockRestore());
+    const digest = digestOf('{}');
+    const authorization = Object.assign(new PeerKey(), { secret: KEY }).sign(signedText(edges[0].url, digest));
+    const head = `POST ${PEER_ORDER_PATH} HTTP/1.1\r\nHost: edge\r\nAuthorization: ${authorization}\r\n`;
+    const order = (more = '') => `${head}${more}Content-Digest: ${digest}\r\nContent-Length: 2\r\n\r\n{}`;
+    const socket = connect(Number(new URL(edges[0].url).port), '127.0.0.1');
+    socket.write(order().repeat(1019) + order('Connection: close\r\n'));
+    expect((await text(socket)).match(/HTTP\/1.1 429/g)).toHaveLength(20);
   });
 
   it('finds room for many clients although the server has reserved none', async () => {
