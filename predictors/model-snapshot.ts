@@ -50,7 +50,7 @@ export function saveModel(
   parts: ModelParts,
   edgeNames: readonly string[],
   settings: z.input<typeof settingsSchema>,
-): object {
+): z.input<typeof snapshotSchema> {
   return {
     format: FORMAT,
     version: VERSION,

@@ -62,6 +62,9 @@ export function withTokens<T>(data: string, create: boolean, work: (tokens: Toke
   const database = Database.in(data, { create });
   try {
     return work(new Tokens(database));
+  } catch (error) {
+    if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;
+    throw badOption('the server is keeping its database busy; try again, or use /api/v1/tokens');
   } finally {
     database.close();
   }

@@ -6,7 +6,7 @@ import type { Preloads } from './preloads.js';
 import { Backups } from './store/backups.js';
 import type { Database } from './store/database.js';
 import { deleteClient, deleteReceivedBefore } from './store/event-log.js';
-import { dropFromModel } from './store/model-store.js';
+import { dropFromModel, modelHasClientSeenBefore } from './store/model-store.js';
 
 export interface UpkeepOptions {
   data?: string;
@@ -81,22 +81,24 @@ export class Upkeep {
     coordinator.clients.forget(pseudonym);
     const rows = eraseIn(database);
     log.recount();
-    const complete = database.scrubLog();
     await this.backups?.changeEach(eraseIn);
-    return { rows, complete };
+    return { rows, complete: database.scrubLog() };
   }
 
   private async dropExpired(): Promise<void> {
     const { database, coordinator, log, now } = this.core;
     const cutoff = now() - this.retentionSeconds;
+    // Those about to expire go too, so that a model is not unpacked again every hour.
+    const soon = cutoff + this.retentionSeconds / 30;
     const dropIn = (store: Database) => {
-      dropFromModel(store, (_, seenAt) => seenAt < cutoff);
+      if (modelHasClientSeenBefore(store, cutoff)) dropFromModel(store, (_, seenAt) => seenAt < soon);
       return deleteReceivedBefore(store, cutoff);
     };
     coordinator.clients.forgetSeenBefore(cutoff);
     this.preloads.dropEndedBefore(cutoff);
-    if (dropIn(database) > 0) log.recount();
-    database.scrubLog();
+    log.discountBefore(cutoff);
+    dropIn(database);
     await this.backups?.changeEach(dropIn);
+    database.scrubLog();
   }
 }

@@ -114,13 +114,27 @@ export class Database {
   /** Empties the write-ahead log, which would otherwise keep deleted rows. False if a reader was in the way. */
   scrubLog(): boolean {
     this.commit();
-    return this.sqlite.pragma('wal_checkpoint(TRUNCATE)', { simple: true }) === 0;
+    // Waiting for an export to end would hold up the whole server.
+    const patience = this.sqlite.pragma('busy_timeout', { simple: true });
+    this.sqlite.pragma('busy_timeout = 0');
+    try {
+      return this.sqlite.pragma('wal_checkpoint(TRUNCATE)', { simple: true }) === 0;
+    } finally {
+      this.sqlite.pragma(`busy_timeout = ${patience}`);
+    }
   }
 
   /** Copies in steps, between which the server goes on working. */
   async copyTo(file: string): Promise<void> {
     this.commit();
-    await this.sqlite.backup(file, { progress: () => 2000 });
+    // A connection of its own, held at one moment: this one is nearly always in the middle of a write.
+    const reader = new Sqlite(this.sqlite.name, { readonly: true });
+    try {
+      reader.exec('BEGIN; SELECT count(*) FROM sqlite_schema');
+      await reader.backup(file, { progress: () => 2000 });
+    } finally {
+      reader.close();
+    }
   }
 
   close(): void {

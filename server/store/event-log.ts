@@ -108,6 +108,12 @@ export class EventLog {
     return this.database.get(sql, { from, until, shadow: Number(this.shadow) }) as HandoverCounts;
   }
 
+  /** For handovers about to be deleted. */
+  discountBefore(time: number): void {
+    const expired = this.countBetween(Number.NEGATIVE_INFINITY, time);
+    for (const key of Object.keys(expired) as (keyof HandoverCounts)[]) this.tally[key] -= expired[key];
+  }
+
   /** After rows have been deleted or lost. */
   recount(): void {
     this.tally = this.countBetween(Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY);

@@ -59,7 +59,13 @@ export const MIGRATIONS = [
      revoked REAL
    ) STRICT;
 
-   CREATE TABLE model (id INTEGER PRIMARY KEY CHECK (id = 1), last_event INTEGER NOT NULL, body BLOB NOT NULL) STRICT;
+   CREATE TABLE model (
+     id INTEGER PRIMARY KEY CHECK (id = 1),
+     last_event INTEGER NOT NULL,
+     stalest_client REAL,
+     body BLOB NOT NULL
+   ) STRICT;
+
    CREATE TABLE history (hour INTEGER PRIMARY KEY, handovers TEXT NOT NULL, totals TEXT) STRICT;
    CREATE TABLE purges (id INTEGER PRIMARY KEY AUTOINCREMENT, received REAL NOT NULL, what TEXT NOT NULL) STRICT;
 

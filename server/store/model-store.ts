@@ -4,9 +4,15 @@ import { checkModel, type ModelSnapshot } from '../../predictors/model-snapshot.
 import type { Database } from './database.js';
 
 /** The snapshot has learned every event up to `lastEvent`; a restart learns the rest from the log. */
-export function storeModel(database: Database, model: object, lastEvent: number): void {
+export function storeModel(database: Database, model: Pick<ModelSnapshot, 'presence'>, lastEvent: number): void {
   const body = gzipSync(JSON.stringify(model), { level: 1 });
-  database.write('INSERT OR REPLACE INTO model (id, last_event, body) VALUES (1, ?, ?)', lastEvent, body);
+  const stalest = model.presence.reduce<number | null>((time, [, , seenAt]) => Math.min(time ?? seenAt, seenAt), null);
+  database.write('INSERT OR REPLACE INTO model VALUES (1, ?, ?, ?)', lastEvent, stalest, body);
+}
+
+/** Answers without unpacking the model, which takes seconds on a large campus. */
+export function modelHasClientSeenBefore(database: Database, time: number): boolean {
+  return database.get('SELECT 1 FROM model WHERE stalest_client < ?', time) !== undefined;
 }
 
 export function loadModel(database: Database): { snapshot: ModelSnapshot; lastEvent: number } | undefined {
@@ -37,5 +43,5 @@ export function dropFromModel(database: Database, isDropped: (pseudonym: string,
   for (const [, edge] of where.edges) edge.visitors = edge.visitors.filter((id) => kept.has(id));
   where.clients = keep(where.clients);
   when.clients = keep(when.clients);
-  storeModel(database, { ...snapshot, clientIds, presence: keep(snapshot.presence) }, lastEvent);
+  storeModel(database, Object.assign(snapshot, { clientIds, presence: keep(snapshot.presence) }), lastEvent);
 }

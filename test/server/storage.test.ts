@@ -63,6 +63,21 @@ describe('a restart', () => {
     expect(await second.get('handovers')).toEqual(await first.get('handovers'));
   });
 
+  test('from a backup made while events poured in has all that came before it', async () => {
+    const data = scratchFolder();
+    const server = await testServer({ data });
+    const agent = await server.agent('A');
+    await server.walk('a', ['A', 'B']);
+    const pouring = setInterval(() => void agent.request(`client ${agent.sequence}`).catch(() => {}), 0);
+    for (let round = 0; round < 10; round++) {
+      await server.api('post', 'jobs/backup');
+      const backup = new Database(databases(data)[1]);
+      expect(backup.all('SELECT to_edge FROM handovers')).toEqual([{ to_edge: 'B' }]);
+      backup.close();
+    }
+    clearInterval(pouring);
+  });
+
   test('is refused while a server has the folder, and for a newer format, which stays as it was', async () => {
     const data = scratchFolder();
     const first = await testServer({ data });
