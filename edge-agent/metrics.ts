@@ -52,6 +52,9 @@ export function prometheusText({ totals, store, backlog, standby, link }: Metric
     new Gauge(describe('server_up', '1 while the server is connected')).set(Number(link.isUp));
     new Gauge(describe('backlog_reports', 'Reports that the server has yet to acknowledge')).set(backlog.size);
     new Counter(describe('dropped_reports_total', 'Reports dropped from a full backlog')).inc(backlog.dropped);
+    new Gauge(describe('standby_peers', 'Agents that it would keep warm without the server')).set(
+      standby.order.peers.length,
+    );
     new Counter(describe('standby_orders_total', 'Orders that peers took while the server was away')).inc(
       standby.ordersGiven,
     );

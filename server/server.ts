@@ -92,6 +92,9 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
       transports: ['websocket'],
       maxHttpBufferSize: MAX_MESSAGE_BYTES,
       connectTimeout: 10_000,
+      // An agent begins to prefetch by itself only once it has noticed that the server is gone.
+      pingInterval: 5000,
+      pingTimeout: 10_000,
       // Only browsers send an Origin, and no web page has any business posing as an agent.
       allowRequest: (request, answer) => answer(null, !isStopping && request.headers.origin === undefined),
     });

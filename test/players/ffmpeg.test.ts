@@ -5,7 +5,7 @@ import { ffmpegPlayer } from './support/players.js';
 import { isManifest, walk } from './support/walk.js';
 
 // Players mostly wait.
-vi.setConfig({ maxConcurrency: 8 });
+vi.setConfig({ maxConcurrency: 5 });
 
 const player = ffmpegPlayer();
 const STREAMS = [

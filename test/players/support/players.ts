@@ -3,6 +3,9 @@ import { createRequire } from 'node:module';
 import { promisify } from 'node:util';
 import { chromium } from 'playwright-core';
 
+/** Just inside a test's own time limit, so that no player outlives a test that hangs. */
+const LONGEST_PLAY_MILLISECONDS = 100_000;
+
 // A player takes a manifest's URL and an abort signal, plays to the end, and gives `{ frames, errors }`.
 
 /** Decodes every frame of picture and sound; as fast as it can, or at `speed` times real time. */
@@ -18,12 +21,14 @@ export const ffmpegPlayer =
       '1',
       ...(speed ? ['-readrate', `${speed}`] : []),
     ];
-    const limit = seconds ? ['-frames:v', `${10 * seconds}`] : [];
-    const output = ['-map', '0:v', '-map', '0:a', ...limit, '-vsync', 'passthrough', '-f', 'framecrc', '-'];
-    const { stdout, stderr } = await promisify(execFile)('ffmpeg', [...input, '-i', url, ...output], {
-      signal,
-      killSignal: 'SIGKILL',
-    });
+    const length = seconds ? ['-frames:v', `${10 * seconds}`] : [];
+    const output = ['-map', '0:v', '-map', '0:a', ...length, '-vsync', 'passthrough', '-f', 'framecrc', '-'];
+    const playing = promisify(execFile)('ffmpeg', [...input, '-i', url, ...output]);
+    // execFile's own `signal` sends SIGTERM, which a stuck ffmpeg ignores.
+    const kill = () => playing.child.kill('SIGKILL');
+    signal?.addEventListener('abort', kill);
+    const limit = setTimeout(kill, LONGEST_PLAY_MILLISECONDS);
+    const { stdout, stderr } = await playing.finally(() => clearTimeout(limit));
     return { frames: stdout.match(/^0,/gm)?.length ?? 0, errors: stderr.split('\n').filter(Boolean) };
   };
 

@@ -1,0 +1,97 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { NONE } from '../../common/ids.js';
+import { replay } from '../../replay/replay.js';
+import { phaseOf } from '../../replay/workloads/roaming.js';
+import { loadMobility } from '../../traces/load-mobility.js';
+import { iso, testServer } from '../server/harness.js';
+import { dataPath, describeWith } from '../support/needs.js';
+import { associationFile } from '../support/traces.js';
+import { startEdges, viewer } from './pilot.js';
+
+const SEGMENT = 20;
+const SECONDS = 3600;
+const NOON = Date.UTC(2014, 0, 2, 12) / 1000;
+/** Longer than the trace, since a live server also takes requests as signs of life. */
+const GAP = 2 * SECONDS;
+
+/** The hour after noon of the ten clients with the most events in it, wherever they went. */
+async function busiestClients() {
+  const { times, clients, places, accessPoints } = await loadMobility([dataPath('kth/2014_01_02.csv')]);
+  const rows = [...times]
+    .map((time, row) => [time - NOON, clients[row], accessPoints[places[row]].name])
+    .filter(([time]) => time >= 0 && time < SECONDS);
+  const counts = new Map();
+  for (const [, client] of rows) counts.set(client, (counts.get(client) ?? 0) + 1);
+  const cast = [...counts.keys()].sort((a, b) => counts.get(b) - counts.get(a)).slice(0, 10);
+  return associationFile([
+    ...rows.filter(([, client]) => cast.includes(client)),
+    ...cast.map((client) => [SECONDS, client, 'OFF']),
+  ]);
+}
+
+/** Real agents, sockets and HTTP, on a clock that waits for them: so a slow machine changes nothing. */
+async function playLive(file, strategy) {
+  const { times, clients, places, accessPoints, clientNames } = await loadMobility([file]);
+  const server = await testServer({ strategy, gap: GAP, clock: { now: times[0] } });
+  const names = accessPoints.map(({ name }) => name);
+  const { agents } = await startEdges(server.url, names, () => ({ strategy }));
+  const people = clientNames.map((_, client) => ({
+    name: `client-${client}`,
+    player: viewer(`video${client}`, { sid: `client-${client}`, seconds: SEGMENT }),
+    phase: phaseOf({ seed: 1, segmentSeconds: SEGMENT }, client),
+    due: Infinity,
+    agent: undefined,
+  }));
+  const traffic = () => JSON.stringify(Object.values(agents).map((agent) => agent.totals()));
+  async function settle() {
+    for (let [last, calm] = ['', 0]; calm < 4; await sleep(2)) {
+      calm = traffic() === last ? calm + 1 : 0;
+      last = traffic();
+    }
+  }
+  async function play(person, time, nextDue) {
+    server.clock.now = time;
+    await person.player.play(person.agent);
+    person.due = nextDue;
+  }
+
+  for (const [row, time] of times.entries()) {
+    for (;;) {
+      const next = people.reduce((first, person) => (person.due < first.due ? person : first));
+      if (next.due >= time) break;
+      await play(next, next.due, next.due + SEGMENT);
+    }
+    await settle();
+    const person = people[clients[row]];
+    const wasAway = person.agent === undefined;
+    server.clock.now = time;
+    await server.api('post', 'events', [{ time: iso(time), client: person.name, ap: names[places[row]] ?? null }]);
+    person.agent = agents[names[places[row]]];
+    await settle();
+    if (places[row] === NONE) person.due = Infinity;
+    else if (wasAway) await play(person, time, time - person.phase + SEGMENT);
+  }
+  const delivered = () => Object.values(agents).reduce((sum, agent) => sum + agent.totals().deliveredBytes, 0);
+  await expect.poll(() => server.statistics().deliveredBytes - delivered(), { timeout: 20_000 }).toBe(0);
+  return server.statistics();
+}
+
+describeWith({ data: ['kth'] }, 'the same KTH hour, live and in replay', () => {
+  test.each(['roam'])(
+    '%s: seamless within 3 points, overhead within a tenth',
+    async (strategy) => {
+      const mobility = await busiestClients();
+      const [simulated] = (await replay({ mobility, strategy, segment: SEGMENT, gap: GAP })).results;
+      const live = await playLive(mobility, strategy);
+      const figures = (run) =>
+        `${run.seamlessRatio.toFixed(3)} of ${run.streamingHandovers} at ${run.overhead.toFixed(3)}`;
+      console.log(`${strategy}, ${live.agents} agents: live ${figures(live)}, replay ${figures(simulated)}`);
+      expect(live.handovers).toBe(simulated.handovers);
+      expect(live.handovers).toBeGreaterThan(100);
+      expect(Math.abs(live.seamlessRatio - simulated.seamlessRatio)).toBeLessThan(0.03);
+      expect(Math.abs(live.overhead / simulated.overhead - 1)).toBeLessThan(0.1);
+    },
+    300_000,
+  );
+});
