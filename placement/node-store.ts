@@ -61,7 +61,7 @@ export class NodeStore {
     this.capacity = amount;
     this.isElastic = options.isElastic ?? false;
     this.direct = new DirectAnswer(options.node);
-    this.leastMobile = Math.round(amount * options.mobileShare);
+    this.leastMobile = options.mobileShare > 0 ? Math.max(1, Math.round(amount * options.mobileShare)) : 0;
     const mobileAmount = options.isElastic ? 0 : this.leastMobile;
     this.regular = new Cache({ ...options, capacity: { amount: amount - mobileAmount, unit } });
     if (options.mobileShare > 0) {

@@ -39,6 +39,8 @@ export interface PrefetchControl {
 
 /** Trace time, for the oracle alone. */
 export interface Future {
+  /** The longest absence after which turning up elsewhere is still a handover. */
+  readonly gap: number;
   /** Calls `visit` with the destination of each handover of the client from now until `time`. */
   handoversUntil(client: number, time: number, visit: (edge: number) => void): void;
 }

@@ -70,6 +70,7 @@ export async function loadSite(scenario: CheckedScenario): Promise<Site> {
   const choice = isTopologyFile(given) ? undefined : topologies.choose(given);
   const grouping = await loadGrouping(scenario);
   const recorded = await readTrace(scenario);
+  if (recorded?.accessPoints.length === 0) throw badOption('the trace has only disconnections, and no access point');
   const grouped = recorded && groupIntoEdges(recorded, grouping);
   const topology =
     choice?.create({ places: grouped?.accessPoints }) ??

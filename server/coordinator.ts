@@ -38,6 +38,8 @@ export class Coordinator implements PresenceListener {
   readonly prefetcher: Prefetcher;
   /** Edges from or to which someone has moved since this was last emptied. */
   readonly stirred = new Set<Edge>();
+  /** Clients whose latest events are in memory but not yet on disk. */
+  readonly uncommitted = new Set<string>();
   private readonly prediction = new Prediction();
   private isRelearning = false;
   /** The request being handled, which may be what reveals a handover. */
@@ -179,22 +181,22 @@ export class Coordinator implements PresenceListener {
     if (edge !== NONE) this.prefetcher.advanced?.(client.id, edge, time);
   }
 
-  private edgeIdOf({ place, source }: Sighting): number {
-    const { edges, site } = this.options;
-    if (place === null) return NONE;
-    return edges.named(source === 'request' || source === 'hostapd' ? place : site.edgeNameOf(place)).id;
+  private edgeNameOf({ place, source }: Sighting): string | null {
+    return place === null || source === 'request' || source === 'hostapd' ? place : this.options.site.edgeNameOf(place);
   }
 
   private store(client: Client, sighting: Sighting): void {
-    // An edge past the limit is refused before anything is written that a restart would trip on.
-    this.edgeIdOf(sighting);
-    this.options.log.addSighting(sighting);
+    const edge = this.edgeNameOf(sighting);
+    if (edge !== null) this.options.edges.checkRoomFor([edge], 'events');
+    this.options.log.addSighting(sighting, edge);
+    this.uncommitted.add(client.pseudonym);
     this.apply(client, sighting);
   }
 
   private apply(client: Client, sighting: Sighting): void {
+    const edge = sighting.kind === 'seen' ? this.edgeNameOf(sighting) : null;
     client.seenAt = sighting.time;
-    this.presence.observe(client.id, sighting.kind === 'seen' ? this.edgeIdOf(sighting) : NONE, sighting.time);
+    this.presence.observe(client.id, edge === null ? NONE : this.options.edges.named(edge).id, sighting.time);
   }
 
   private record(client: Client, from: Edge, to: Edge, time: number): void {

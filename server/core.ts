@@ -63,7 +63,7 @@ export class Core {
       if (data !== undefined) this.held.unshift(lockFolder(data));
       this.database = data === undefined ? new Database() : Database.in(data, { create: true });
       this.held.unshift(this.database);
-      this.secrets = new Secrets(data);
+      this.secrets = new Secrets(data, this.database);
       this.tokens = new Tokens(this.database, options.token);
       this.log = new EventLog(this.database, now, shadow);
       this.edges = new Edges(this.database);
@@ -85,11 +85,14 @@ export class Core {
       this.close();
       throw error;
     }
+    this.database.onCommit = () => this.coordinator.uncommitted.clear();
     this.database.onFailure = (error) => {
       this.logger.error(
         { code: (error as { code?: string }).code },
         'the database cannot be written; events are not acknowledged',
       );
+      // What memory knows beyond the disk would make the senders' second try look late.
+      for (const client of this.coordinator.uncommitted) this.coordinator.clients.forget(client);
       this.intake.startOver();
       this.log.recount();
     };

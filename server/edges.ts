@@ -5,7 +5,8 @@ import type { Database } from './store/database.js';
 
 export type AgentSocket = Socket<AgentEvents, ServerEvents>;
 
-const MAX_EDGES = 50_000;
+/** Events stop short of the limit, so that a feed gone wrong cannot shut out agents and listed access points. */
+const MAX_EDGES = { operator: 50_000, events: 20_000 };
 const TOTAL_KEYS = Object.keys(emptyEdgeTotals()) as (keyof EdgeTotals)[];
 
 export interface Edge {
@@ -58,9 +59,10 @@ export class Edges {
   }
 
   /** Refuses names that could not all be taken on. */
-  checkRoomFor(names: readonly string[]): void {
-    if (this.all.length + new Set(names.filter((name) => !this.byName.has(name))).size <= MAX_EDGES) return;
-    throw new InputError('ROAMCACHE_LIMIT_EXCEEDED', `a server knows at most ${MAX_EDGES} edges`);
+  checkRoomFor(names: readonly string[], namedBy: keyof typeof MAX_EDGES = 'operator'): void {
+    const added = new Set(names.filter((name) => !this.byName.has(name))).size;
+    if (added === 0 || this.all.length + added <= MAX_EDGES[namedBy]) return;
+    throw new InputError('ROAMCACHE_LIMIT_EXCEEDED', `that would make more than ${MAX_EDGES[namedBy]} edges`);
   }
 
   named(name: string): Edge {

@@ -60,15 +60,16 @@ export class Intake {
   post(events: readonly PostedEvent[]): number {
     const { secrets, coordinator, now } = this.parts;
     let accepted = 0;
-    for (const { time, ap, addresses = [], ...event } of events.toSorted((a, b) => a.time - b.time)) {
+    for (const { ap, addresses = [], ...event } of events.toSorted((a, b) => a.time - b.time)) {
+      // Believing a time still to come would run out everyone else's gap.
+      const time = Math.min(event.time, now());
       const client = secrets.pseudonymOf(event.client);
       if (!coordinator.sighted({ time, client, kind: ap === null ? 'left' : 'seen', place: ap, source: 'api' }))
         continue;
       accepted++;
       this.heardAt.set('api', now());
-      // Requests are looked up as of now, so a binding dated ahead would not yet apply.
       const hidden = clientAddresses(addresses).map((address) => secrets.pseudonymOf(address));
-      this.bind({ kind: 'address', client, addresses: hidden, time: Math.min(time, now()) });
+      this.bind({ kind: 'address', client, addresses: hidden, time });
     }
     return accepted;
   }

@@ -7,9 +7,7 @@ import { Tokens } from './store/tokens.js';
 
 /** Teaches a stopped server's model from a recorded trace. Only the model keeps anything of it. */
 export function train(trace: MobilityTrace, options: CoreOptions & { data: string }): void {
-  const listed = [...trace.accessPoints, ...(trace.unvisited ?? [])];
-  const accessPoints = options.accessPoints ?? (listed.some(({ position }) => position) ? listed : undefined);
-  const core = new Core({ ...options, accessPoints });
+  const core = new Core({ ...options, accessPoints: undefined });
   try {
     if (!core.coordinator.modelParts)
       throw badOption(`${core.strategy} keeps no model to train; roam with its own predictor does`);
@@ -20,6 +18,9 @@ export function train(trace: MobilityTrace, options: CoreOptions & { data: strin
     if (times[0] < latest)
       throw badOption('the model has already learned from later events; train before going live, oldest logs first');
     if (times[times.length - 1] > core.now() + 86_400) throw badOption('the trace runs into the future');
+    const inTrace = [...trace.accessPoints, ...(trace.unvisited ?? [])].filter(({ position }) => position);
+    if (options.accessPoints) core.site.replaceAccessPoints(options.accessPoints);
+    else if (core.site.accessPoints.length === 0) core.site.replaceAccessPoints(inTrace);
     const pseudonyms = trace.clientNames.map((name) => core.secrets.pseudonymOf(name));
     core.coordinator.relearn(
       (function* (): Generator<Sighting> {
@@ -41,16 +42,18 @@ export function train(trace: MobilityTrace, options: CoreOptions & { data: strin
   }
 }
 
-/** The stored events in order of time. It can run beside the server. */
+/**
+ * The stored events in order of time, by edge. With `byAccessPoint` they are the network's alone, since a
+ * request tells only its edge. It can run beside the server.
+ */
 export function* storedEvents(
   data: string,
-  from: number,
-  until: number,
+  { from, until, byAccessPoint }: { from: number; until: number; byAccessPoint: boolean },
 ): Generator<Pick<Sighting, 'time' | 'client' | 'place'>> {
   const database = Database.in(data, { create: false });
   try {
-    const sql =
-      "SELECT time, client, place FROM events WHERE kind != 'leaving' AND time >= ? AND time < ? ORDER BY time, id";
+    const sql = `SELECT time, client, ${byAccessPoint ? 'place' : 'edge AS place'} FROM events
+      WHERE kind != 'leaving' AND time >= ? AND time < ? ${byAccessPoint ? "AND source != 'request'" : ''} ORDER BY time, id`;
     yield* database.each<Sighting>(sql, from, until);
   } finally {
     database.close();

@@ -24,6 +24,9 @@ export const SCHEDULE = {
   backup: '50 3 * * *',
 };
 
+/** How long purges wait for an edge that is away, and finished preloads stay listed. They say nothing of clients. */
+const ORDER_SECONDS = 30 * 86_400;
+
 export type Job = keyof typeof SCHEDULE;
 
 /** The scheduled jobs, and erasure on request, which has to reach all that they have written. */
@@ -42,7 +45,7 @@ export class Upkeep {
     if (!(Number.isInteger(backups) && backups >= 0)) throw badOption('the number of backups must be a whole number');
     this.retentionSeconds = retentionDays * 86_400;
     this.makesBackups = backups > 0;
-    this.backups = data === undefined ? undefined : new Backups(data, core.database, Math.max(1, backups));
+    this.backups = data === undefined ? undefined : new Backups(data, core.database, Math.max(1, backups), core.logger);
   }
 
   /** Catches up on what fell due while the server was down. */
@@ -81,8 +84,8 @@ export class Upkeep {
     coordinator.clients.forget(pseudonym);
     const rows = eraseIn(database);
     log.recount();
-    await this.backups?.changeEach(eraseIn);
-    return { rows, complete: database.scrubLog() };
+    const areBackupsClear = (await this.backups?.changeEach(eraseIn)) ?? true;
+    return { rows, complete: database.scrubLog() && areBackupsClear };
   }
 
   private async dropExpired(): Promise<void> {
@@ -95,7 +98,8 @@ export class Upkeep {
       return deleteReceivedBefore(store, cutoff);
     };
     coordinator.clients.forgetSeenBefore(cutoff);
-    this.preloads.dropEndedBefore(cutoff);
+    this.preloads.dropEndedBefore(now() - ORDER_SECONDS);
+    database.write('DELETE FROM purges WHERE received < ?', now() - ORDER_SECONDS);
     log.discountBefore(cutoff);
     dropIn(database);
     await this.backups?.changeEach(dropIn);

@@ -14,14 +14,11 @@ function timeFlag(flag: string, text: string | undefined, otherwise: number): nu
   return time;
 }
 
-async function run(flags: DataFlags & { from?: string; until?: string }): Promise<void> {
+async function run(flags: DataFlags & { from?: string; until?: string; accessPoints?: boolean }): Promise<void> {
   const { storedEvents } = await import('../../server/offline.js');
   const from = timeFlag('--from', flags.from, Number.NEGATIVE_INFINITY);
-  const events = storedEvents(
-    await dataFolderOf(flags),
-    from,
-    timeFlag('--until', flags.until, Number.POSITIVE_INFINITY),
-  );
+  const until = timeFlag('--until', flags.until, Number.POSITIVE_INFINITY);
+  const events = storedEvents(await dataFolderOf(flags), { from, until, byAccessPoint: flags.accessPoints ?? false });
   function* chunks(): Generator<string> {
     const lines = ['timestamp,client,ap\n'];
     for (const { time, client, place } of events) {
@@ -40,5 +37,6 @@ export function addExportCommand(program: Command): void {
     .description('print what the server saw as a trace that replay reads, with clients under pseudonyms')
     .option('--from <time>', 'the first date or time')
     .option('--until <time>', 'the date or time to stop before')
+    .option('--access-points', "name access points rather than edges, and so give only the network's events")
     .action(run);
 }

@@ -20,7 +20,8 @@ interface ReplayFlags extends Record<string, unknown> {
 function withValue(target: unknown, [key, ...rest]: string[], value: string): unknown {
   if (key === undefined) return value;
   if (Array.isArray(target)) return target.map((entry) => withValue(entry, [key, ...rest], value));
-  if (typeof target === 'string') return rest.length === 0 ? `${target}:${key}=${value}` : target;
+  if (typeof target === 'string')
+    return rest.length === 0 ? target.replace(/,|$/g, (end) => `:${key}=${value}${end}`) : target;
   const mapping = (target ?? {}) as Record<string, unknown>;
   return { ...mapping, [key]: withValue(mapping[key], rest, value) };
 }

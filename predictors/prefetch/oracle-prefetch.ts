@@ -19,6 +19,12 @@ export class OraclePrefetch implements Prefetcher {
     this.future.handoversUntil(client, time + need.interval + SLACK_SECONDS, this.pushTo);
   }
 
+  /** A client that disconnects may turn up elsewhere, still needing the same segment. */
+  left(client: number, _edge: number, time: number): void {
+    this.client = client;
+    this.future.handoversUntil(client, time + this.future.gap, this.pushTo);
+  }
+
   handedOver(client: number, _from: number, to: number, time: number): void {
     this.context.control.fetchOnArrival(client);
     this.advanced(client, to, time);

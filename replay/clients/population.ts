@@ -26,6 +26,8 @@ export class Population implements PresenceListener {
   private readonly present: number[] = [];
   private readonly placesInPresent: Int32Array;
   private readonly edges: Int32Array;
+  /** Per client, the handovers announced and still to come. */
+  private readonly announced: Int32Array;
   private readonly streams: (Stream | undefined)[];
   private readonly cursor: TraceCursor;
   private readonly prefetcher: Prefetcher;
@@ -40,6 +42,7 @@ export class Population implements PresenceListener {
     const { clock, network, lanes, carrier, metrics } = world;
     this.edges = new Int32Array(trace.clientNames.length).fill(NONE);
     this.placesInPresent = new Int32Array(this.edges.length);
+    this.announced = new Int32Array(this.edges.length);
     this.cursor = new TraceCursor(trace, gap, this);
     this.streams = trace.clientNames.map((_, client) => {
       const advanced = () => this.prefetcher.advanced?.(client, this.edges[client], clock.now);
@@ -54,7 +57,7 @@ export class Population implements PresenceListener {
         edgeCount: trace.accessPoints.length,
         placeOf: (edge) => trace.accessPoints[edge],
         motionOf: trace.positions && ((client) => this.cursor.motionOf(client)),
-        foresee: () => new TraceFuture(handoversOf(trace, gap), clock),
+        foresee: () => new TraceFuture(handoversOf(trace, gap), gap, clock),
       }) ?? {};
 
     const alarm = clock.alarm(() => {
@@ -92,6 +95,8 @@ export class Population implements PresenceListener {
     const needed = stream && (stream.oldestUnanswered === NONE ? stream.upcoming : stream.oldestUnanswered);
     metrics.handedOver(time, needed === undefined ? undefined : network.stores[to].holds(needed));
     this.prefetcher.handedOver?.(client, from, to, time);
+    // A stay shorter than the warning is announced as it begins.
+    if (this.announced[client] > 0 && --this.announced[client] > 0) this.prefetcher.warned?.(client, to, time);
   }
 
   stayed(client: number, edge: number, time: number): void {
@@ -120,6 +125,7 @@ export class Population implements PresenceListener {
     const setAlarm = () => clock.set(alarm, (coming.at(-1)?.time ?? Number.POSITIVE_INFINITY) - warning);
     const alarm = clock.alarm(() => {
       const client = coming.pop()?.client as number;
+      this.announced[client]++;
       if (this.edges[client] !== NONE) this.prefetcher.warned?.(client, this.edges[client], clock.now);
       setAlarm();
     });

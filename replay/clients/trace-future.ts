@@ -9,6 +9,7 @@ export class TraceFuture implements Future {
 
   constructor(
     handovers: readonly Handover[],
+    readonly gap: number,
     private readonly clock: Clock,
   ) {
     for (const handover of handovers.toReversed()) {

@@ -67,7 +67,7 @@ export const adminRoutes = [
       rows: z.number().describe('deleted from the database'),
       complete: z
         .boolean()
-        .describe('false if a reader kept the write-ahead log from being emptied; the next retention run does it'),
+        .describe('false if a backup could not be changed, or a reader kept the write-ahead log from being emptied'),
     }),
     handle: ({ body }, { core, upkeep }) =>
       upkeep.erase('client' in body ? core.secrets.pseudonymOf(body.client) : body.pseudonym),

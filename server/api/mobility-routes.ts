@@ -6,7 +6,7 @@ import type { Core } from '../core.js';
 import { found, fromIso, isoTime, Refusal, route, toIso } from './route.js';
 
 const MAX_EVENTS_PER_POST = 20_000;
-/** An event dated far ahead would make all of that client's true events look late. */
+/** Past this a sender's clock is plainly wrong, and its operator should hear of it. */
 const MAX_SECONDS_AHEAD = 86_400;
 
 const eventSchema = z.object({
@@ -51,11 +51,18 @@ export const mobilityRoutes = [
       const early = events.findIndex(({ time }) => time > now() + MAX_SECONDS_AHEAD);
       if (early >= 0) throw new Refusal(400, `[${early}].time: more than a day ahead of the server's clock`);
       const edgeNames = events.map(({ ap }) => (ap === null ? null : site.edgeNameOf(ap)));
-      // A disconnection names no place, so it could be aimed at another edge's client.
-      if (credential.role === 'agent' && edgeNames.some((name) => name !== credential.edge)) {
-        throw new Refusal(403, `an agent's token may post only associations at its own edge, "${credential.edge}"`);
+      // A disconnection or an address is tied to no place, so it could be aimed at another edge's client.
+      const oversteps = edgeNames.some((name) => name !== credential.edge) || events.some((event) => event.addresses);
+      if (credential.role === 'agent' && oversteps) {
+        throw new Refusal(
+          403,
+          `an agent's token may post only bare associations at its own edge, "${credential.edge}"`,
+        );
       }
-      edges.checkRoomFor(edgeNames.flatMap((name) => name ?? []));
+      edges.checkRoomFor(
+        edgeNames.flatMap((name) => name ?? []),
+        'events',
+      );
       const accepted = intake.post(events);
       return { accepted, late: events.length - accepted };
     },

@@ -1,5 +1,7 @@
 import { mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Logger } from 'pino';
+import { messageOf } from '../../common/errors.js';
 import { Database } from './database.js';
 
 const NAME = /^roamcache-[\dT-]+\.sqlite$/;
@@ -13,6 +15,7 @@ export class Backups {
     dataFolder: string,
     private readonly database: Database,
     private readonly keep: number,
+    private readonly logger: Logger,
   ) {
     this.folder = join(dataFolder, 'backups');
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
@@ -32,17 +35,26 @@ export class Backups {
     });
   }
 
-  changeEach(change: (backup: Database) => void): Promise<void> {
-    return this.inTurn(async () => {
-      for (const file of this.files()) {
+  /** False if any could not be changed. One that is damaged holds up neither the others nor the server. */
+  changeEach(change: (backup: Database) => void): Promise<boolean> {
+    const attempt = (file: string) => {
+      try {
         const backup = new Database(file);
         try {
           change(backup);
         } finally {
           backup.close();
         }
+        return true;
+      } catch (error) {
+        this.logger.error(
+          { file, cause: messageOf(error) },
+          'a backup cannot be cleared of old or erased clients; delete it',
+        );
+        return false;
       }
-    });
+    };
+    return this.inTurn(async () => this.files().map(attempt).every(Boolean));
   }
 
   settled(): Promise<unknown> {

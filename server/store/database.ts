@@ -31,6 +31,7 @@ function migrate(sqlite: Sqlite.Database): void {
 export class Database {
   /** Told when a commit fails, and so all writes since the one before are lost. */
   onFailure: (error: unknown) => void = () => {};
+  onCommit = () => {};
   /** False from a failed commit until the next that succeeds. */
   isWritable = true;
   private readonly sqlite: Sqlite.Database;
@@ -108,6 +109,7 @@ export class Database {
       throw error;
     }
     this.isWritable = true;
+    this.onCommit();
     for (const { resolve } of this.waiters.splice(0)) resolve();
   }
 

@@ -56,9 +56,10 @@ export class EventLog {
     return this.database.get<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'events'")?.seq ?? 0;
   }
 
-  addSighting({ time, client, kind, place, source }: Sighting): void {
-    const sql = 'INSERT INTO events (received, time, client, kind, place, source) VALUES (?, ?, ?, ?, ?, ?)';
-    this.database.write(sql, this.now(), time, client, kind, place, source);
+  /** `edge` is the one that served the place at the time. */
+  addSighting({ time, client, kind, place, source }: Sighting, edge: string | null = null): void {
+    const sql = 'INSERT INTO events (received, time, client, kind, place, edge, source) VALUES (?, ?, ?, ?, ?, ?, ?)';
+    this.database.write(sql, this.now(), time, client, kind, place, edge, source);
   }
 
   /** `rank` counts from 1. Gives the handover's id. */
@@ -131,5 +132,5 @@ export function deleteClient(database: Database, pseudonym: string): number {
 
 export function deleteReceivedBefore(database: Database, time: number): number {
   const deleteFrom = (table: string) => database.write(`DELETE FROM ${table} WHERE received < ?`, time).changes;
-  return [...TABLES_OF_CLIENTS, 'purges'].reduce((rows, table) => rows + deleteFrom(table), 0);
+  return TABLES_OF_CLIENTS.reduce((rows, table) => rows + deleteFrom(table), 0);
 }

@@ -10,6 +10,7 @@ export const MIGRATIONS = [
      client TEXT NOT NULL,
      kind TEXT NOT NULL,
      place TEXT,
+     edge TEXT,
      source TEXT NOT NULL
    ) STRICT;
    CREATE INDEX events_by_received ON events (received);
@@ -66,6 +67,7 @@ export const MIGRATIONS = [
      body BLOB NOT NULL
    ) STRICT;
 
+   CREATE TABLE secret_key (id INTEGER PRIMARY KEY CHECK (id = 1), fingerprint TEXT NOT NULL) STRICT;
    CREATE TABLE history (hour INTEGER PRIMARY KEY, handovers TEXT NOT NULL, totals TEXT) STRICT;
    CREATE TABLE purges (id INTEGER PRIMARY KEY AUTOINCREMENT, received REAL NOT NULL, what TEXT NOT NULL) STRICT;
 

@@ -1,17 +1,17 @@
 import { createHmac, randomBytes } from 'node:crypto';
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError, systemCause } from '../../common/errors.js';
 import { canonicalAddress, canonicalClient } from '../../traces/wifi/wifi-event.js';
+import type { Database } from './database.js';
 
 const keyFileSchema = z.object({ version: z.literal(1), key: z.hex().length(64) });
 
 /** Kept outside the database, so that a copy of the database alone links to nobody. */
-function loadKey(folder: string): Buffer {
-  const file = join(folder, 'secret-key.json');
+function loadKey(file: string, isNew: boolean): Buffer {
   try {
-    if (!existsSync(file)) {
+    if (isNew) {
       const content = JSON.stringify({ version: 1, key: randomBytes(32).toString('hex') });
       writeFileSync(`${file}.new`, content, { mode: 0o600, flush: true });
       renameSync(`${file}.new`, file);
@@ -27,8 +27,22 @@ function loadKey(folder: string): Buffer {
 export class Secrets {
   private readonly key: Buffer;
 
-  constructor(folder: string | undefined) {
-    this.key = folder === undefined ? randomBytes(32) : loadKey(folder);
+  /** Under another key no stored client could be recognised or erased, so that has to be asked for. */
+  constructor(folder: string | undefined, database: Database) {
+    this.key = randomBytes(32);
+    if (folder === undefined) return;
+    const file = join(folder, 'secret-key.json');
+    const expected = database.get<{ fingerprint: string }>('SELECT fingerprint FROM secret_key')?.fingerprint;
+    const size = statSync(file, { throwIfNoEntry: false })?.size;
+    const isNew = size === 0 || (size === undefined && expected === undefined);
+    if (isNew || size !== undefined) this.key = loadKey(file, isNew);
+    const fingerprint = this.digest('fingerprint');
+    if (fingerprint === expected) return;
+    if (expected !== undefined && !isNew) {
+      const cause = "missing, or not this database's key; restore it, or make it an empty file to start with a new key";
+      throw new InputError('ROAMCACHE_BAD_STORE', cause, { file });
+    }
+    database.write('INSERT OR REPLACE INTO secret_key VALUES (1, ?)', fingerprint);
   }
 
   /** `era` changes whenever a credential is withdrawn, which shuts a former agent out of the others too. */

@@ -63,6 +63,22 @@ describe('output', () => {
     expect(results[0].delayMs.mean).toBeGreaterThan(2000);
   });
 
+  test('--set reaches every entry of a list', async () => {
+    const args = [
+      'replay',
+      '--workload',
+      'zipf:requests=9',
+      '--strategy',
+      'ng-cachepop,reactive',
+      '--set',
+      'strategy.mobile=0.5',
+    ];
+    expect((await cliJson(args)).results.map((run) => run.strategy)).toEqual([
+      'ng-cachepop:mobile=0.5',
+      'reactive:mobile=0.5',
+    ]);
+  });
+
   test('text stays text in a spreadsheet', () => {
     expect(csv([{ name: '=1+1', note: 'a "b", c', depth: { value: -1 } }])).toBe(
       'name,note,depth.value\n\'=1+1,"a ""b"", c",-1',

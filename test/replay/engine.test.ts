@@ -199,6 +199,21 @@ describe('handovers', () => {
     expect(warned.overhead).toBeLessThan(always.overhead / 3);
   });
 
+  test('a warning longer than a stay still covers the handover that ends it', async () => {
+    const mobility = associationFile(
+      Array.from({ length: 20 }, (_, step) => [100 * (step >> 1) + 15 * (step % 2), 'a', 'AB'[step % 2]]),
+    );
+    for (const warning of [10, 30])
+      expect((await run({ mobility, gap: 200, warning, strategy: 'ng-cachepop' })).seamlessRatio).toBe(18 / 19);
+  });
+
+  test('the oracle also covers a handover that follows a disconnection', async () => {
+    const mobility = associationFile(
+      [0, 1, 2, 3].flatMap((step) => tour('a', ['AB'[step % 2]], { start: 100 * step, stay: 80 })),
+    );
+    expect(await run({ mobility, strategy: 'oracle' })).toMatchObject({ handovers: 3, seamlessRatio: 1 });
+  });
+
   test('a player stalls when its buffer cannot cover an outage, and for the time left uncovered', async () => {
     const scenario = {
       mobility: associationFile(tour('a', ['A', 'B'], { stay: 42 })),

@@ -32,6 +32,35 @@ describe('events', () => {
     ]);
   });
 
+  test("one dated ahead is taken as now, and ends nobody else's stay", async () => {
+    const server = await testServer();
+    await server.walk('a', ['A']);
+    await server.api('post', 'events', [{ time: iso(NOON + 80_000), client: 'b', ap: 'A' }]);
+    await server.walk('b', ['B']);
+    expect(server.statistics()).toMatchObject({ clients: 2, handovers: 1 });
+  });
+
+  test('events cannot name so many edges that an agent finds no room', async () => {
+    const server = await testServer();
+    const post = (names) =>
+      server.api(
+        'post',
+        'events',
+        names.map((ap) => ({ time: iso(NOON), client: 'a', ap })),
+      );
+    await server.api(
+      'put',
+      'access-points',
+      `ap,x,y\n${Array.from({ length: 20_000 }, (_, index) => `ap${index},${index},1000`).join('\n')}`,
+      'text/csv',
+    );
+    expect([(await post(['ap7'])).status, (await post(['made-up'])).body.error]).toEqual([
+      200,
+      'that would make more than 20000 edges',
+    ]);
+    await server.agent('new');
+  });
+
   const good = { time: iso(NOON), client: 'a', ap: 'A' };
   test.each([
     [{}, 400, 'must be a JSON array'],

@@ -77,6 +77,8 @@ describe('the socket', () => {
     const post = async (ap) =>
       (await apiOf(server.url, token)('post', 'events', [{ time: iso(NOON), client: 'a', ap }])).status;
     expect([await post('A'), await post('B'), await post(null)]).toEqual([200, 403, 403]);
+    const binding = [{ time: iso(NOON), client: 'a', ap: 'A', addresses: ['192.0.2.7'] }];
+    expect((await apiOf(server.url, token)('post', 'events', binding)).status).toBe(403);
   });
 
   test('revoking a token turns its agent out, and the others get a new peer key', async () => {

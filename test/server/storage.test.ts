@@ -1,4 +1,4 @@
-import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, test } from 'vitest';
@@ -76,6 +76,20 @@ describe('a restart', () => {
       backup.close();
     }
     clearInterval(pouring);
+  });
+
+  test('is refused without the key, unless a new one is asked for, and goes on past a damaged backup', async () => {
+    const data = scratchFolder();
+    const first = await testServer({ data });
+    await first.api('post', 'jobs/backup');
+    await first.close();
+    rmSync(join(data, 'secret-key.json'));
+    await expect(startServer({ data, listen: '0' })).rejects.toThrow("missing, or not this database's key");
+    writeFileSync(join(data, 'secret-key.json'), '');
+    writeFileSync(databases(data)[1], 'what is left of a backup');
+    const second = await testServer({ data });
+    expect((await second.api('post', 'erasures', { client: MAC })).body.complete).toBe(false);
+    expect(second.logged.join()).toContain('a backup cannot be cleared');
   });
 
   test('is refused while a server has the folder, and for a newer format, which stays as it was', async () => {
@@ -179,8 +193,10 @@ test('a model trained from an old log predicts from the first moment, and keeps 
   const data = scratchFolder();
   const log = associationFile(tour(MAC, ['A', 'B', 'C'], { laps: 30 }));
   expect((await runCli(['train', log, '--data', data])).stdout).toContain('89 handovers');
-  expect((await runCli(['train', log, '--data', data])).stderr).toContain('already learned from later events');
+  const again = await runCli(['train', log, '--data', data, '--aps', scratchFile('aps.csv', 'ap,x,y\nA,1000,2000\n')]);
+  expect(again.stderr).toContain('already learned from later events');
   const server = await testServer({ data });
+  expect(await server.get('access-points')).toEqual([]);
   const [{ next }] = await server.get('neighbours?edge=B');
   expect([next[0].edge, server.statistics().handovers]).toEqual(['C', 0]);
   expect(await runCli(['train', log, '--data', data])).toMatchObject({
@@ -210,4 +226,15 @@ test('an export, made while the server runs, replays to the same handovers', asy
   ]);
   expect(part.stdout.trim().split('\n').length).toBe(3);
   expect(await runCli(['export', '--data', scratchFolder()])).toMatchObject({ code: 2, stdout: '' });
+});
+
+test("an export names edges, or on request the access points of the network's own events", async () => {
+  const data = scratchFolder();
+  const server = await testServer({ data });
+  await server.api('put', 'edges/library', { accessPoints: ['L1', 'L2'] });
+  await server.walk(MAC, ['L1', 'L2']);
+  await (await server.agent('library')).request('x');
+  const places = async (...flags) =>
+    (await runCli(['export', '--data', data, ...flags])).stdout.match(/\w+$/gm).join(' ');
+  expect([await places(), await places('--access-points')]).toEqual(['ap library library library', 'ap L1 L2']);
 });
