@@ -14,11 +14,12 @@ async function info(files: string[], flags: MobilityFlags & { json?: boolean }):
   };
   if (flags.json) return printJson(summary);
 
+  const { formatDistanceStrict } = await import('date-fns/formatDistanceStrict');
   const moment = (time: number) =>
     recorded.wallClock ? new Date(1000 * time).toISOString().slice(0, 19).replace('T', ' ') : `${count(time)} s`;
   const rows = {
     format: `${summary.format}${summary.synthetic ? ' (synthetic)' : ''}`,
-    span: `${moment(recorded.times[0])} to ${moment(recorded.times[recorded.times.length - 1])}`,
+    span: `${moment(summary.start)} to ${moment(summary.end)} (about ${formatDistanceStrict(0, 1000 * (summary.end - summary.start))})`,
     events: count(summary.events),
     clients: count(summary.clients),
     'access points': `${count(summary.accessPoints)}, ${count(recorded.accessPoints.filter((ap) => ap.position).length)} with a position`,
