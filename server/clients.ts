@@ -36,8 +36,9 @@ export interface Client {
   need?: LiveNeed;
   /** The time of its latest stored event. */
   seenAt: number;
-  /** The edge that took its latest request. */
+  /** The edge that took its latest request, and when. */
   requestEdge: number;
+  requestAt: number;
   /** When the network last said that it had left. */
   leftAt: number;
 }
@@ -64,7 +65,7 @@ export class Clients {
 
   named(pseudonym: string): Client {
     const id = this.ids.idOf(pseudonym);
-    this.byId[id] ??= { id, pseudonym, seenAt: NEVER, requestEdge: NONE, leftAt: NEVER };
+    this.byId[id] ??= { id, pseudonym, seenAt: NEVER, requestEdge: NONE, requestAt: NEVER, leftAt: NEVER };
     return this.byId[id];
   }
 

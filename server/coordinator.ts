@@ -18,6 +18,8 @@ import type { EventLog, Sighting } from './store/event-log.js';
 const STRAGGLER_SECONDS = 5;
 /** A report older than this comes from an agent's backlog: it is learned from, but too late to prefetch for. */
 const FRESH_SECONDS = 10;
+/** Below this, a report's age says less about its order than its arrival does. */
+const DELAYED_SECONDS = 0.25;
 const AGENT_ANSWER_MILLISECONDS = 5000;
 
 export interface CoordinatorOptions {
@@ -99,6 +101,8 @@ export class Coordinator implements PresenceListener {
       if (this.isStillAt(sighting.client, sighting.place))
         this.apply(this.clients.named(sighting.client), { ...sighting, kind: 'left' });
     }
+    // Which edge took a client's requests is not stored. Unless one is assumed, a move made meanwhile would not show.
+    for (const [id, edge] of this.presence.save()) this.clients.at(id).requestEdge = edge;
     this.isRelearning = false;
   }
 
@@ -119,7 +123,13 @@ export class Coordinator implements PresenceListener {
     const isFresh = age <= FRESH_SECONDS;
     // Fresh reports are taken as of now, so that a source whose clock runs ahead cannot make them all late.
     const time = isFresh ? Math.max(now(), client.seenAt) : now() - age;
-    if (time < client.seenAt) return;
+    // After an outage, each agent's backlog comes in by itself, and one can be older than another's.
+    if (
+      time < client.seenAt ||
+      (age > DELAYED_SECONDS && now() - age < client.requestAt && edge.id !== client.requestEdge)
+    )
+      return;
+    client.requestAt = now() - age;
     const neededBefore = this.orders.needOf(client.id);
     if (next !== undefined) client.need = next && isFresh ? liveNeed(report.client, next, time) : undefined;
 

@@ -92,6 +92,17 @@ describe('a restart', () => {
     expect(second.logged.join()).toContain('a backup cannot be cleared');
   });
 
+  test('sees a move that only requests tell of, whichever backlog comes in first', async () => {
+    const data = scratchFolder();
+    const first = await testServer({ data });
+    await (await first.agent('A')).request('x');
+    await first.close();
+    const second = await testServer({ data, clock: { now: NOON + 8 } });
+    await (await second.agent('B')).request('x', { age: 2 });
+    await (await second.agent('A')).request('x', { age: 5 });
+    expect(await second.get('handovers')).toMatchObject([{ from: 'A', to: 'B' }]);
+  });
+
   test('is refused while a server has the folder, and for a newer format, which stays as it was', async () => {
     const data = scratchFolder();
     const first = await testServer({ data });
