@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { badOption } from '../common/errors.js';
-import { parseSeconds } from '../common/quantities.js';
+import { parseInRange, parseSeconds } from '../common/quantities.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
 import { warnOfSkippedRows } from './output/trace-text.js';
 
@@ -30,12 +29,6 @@ export function withMobilityOptions(command: Command): Command {
     .option('--seed <number>', 'fixes everything drawn at random (default 1)');
 }
 
-export function numberFlag(flag: string, text: string, min: number, max: number, whole = false): number {
-  const value = text.trim() === '' ? Number.NaN : Number(text);
-  if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
-  throw badOption(`${flag} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not "${text}"`);
-}
-
 export function gapOf({ gap }: EdgeFlags): number | undefined {
   return gap === undefined ? undefined : parseSeconds(gap, '--gap');
 }
@@ -52,8 +45,8 @@ export async function readTraceFor(
   const grouping = await loadGrouping(flags);
   const recorded = await loadMobility(files, {
     aps: flags.aps,
-    grid: flags.grid === undefined ? undefined : numberFlag('--grid', flags.grid, 0.001, 1e7),
-    seed: numberFlag('--seed', flags.seed ?? '1', 0, 2 ** 32 - 1, true),
+    grid: flags.grid === undefined ? undefined : parseInRange('--grid', flags.grid, 0.001, 1e7),
+    seed: parseInRange('--seed', flags.seed ?? '1', 0, 2 ** 32 - 1, true),
   });
   warnOfSkippedRows(recorded.skipped);
   return { recorded, grouped: groupIntoEdges(recorded, grouping) };

@@ -37,6 +37,12 @@ function refuse(what: string, expected: string, text: string | number): never {
   throw badOption(`${what} must be ${expected}, not ${JSON.stringify(String(text))}`);
 }
 
+export function parseInRange(what: string, text: string | number, min: number, max: number, whole = false): number {
+  const value = String(text).trim() === '' ? Number.NaN : Number(text);
+  if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
+  throw badOption(`${what} must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not "${text}"`);
+}
+
 /** A bare number counts objects; one with a unit (`2GB`, `512MiB`) counts bytes. */
 export function parseCapacity(text: string | number, what = 'the cache size'): Capacity {
   const objects = measure(text, { '': 1 });

@@ -1,4 +1,5 @@
 import { badOption, InputError } from './errors.js';
+import { parseInRange } from './quantities.js';
 import { suggest } from './suggest.js';
 
 export interface NumberParameter {
@@ -14,6 +15,11 @@ export interface TextParameter {
   default: string;
   /** Left out where another registry checks the value. */
   choices?: readonly string[];
+}
+
+/** A whole number from 1 to `max`. */
+export function countParameter(summary: string, usual: number, max: number): NumberParameter {
+  return { summary, default: usual, min: 1, max, integer: true };
 }
 
 export type ParameterSet = Record<string, NumberParameter | TextParameter>;
@@ -116,8 +122,5 @@ function readValue(what: string, parameter: NumberParameter | TextParameter, tex
     if (!parameter.choices || parameter.choices.includes(text)) return text;
     throw badOption(`${what} cannot be "${text}"; ${suggest(text, parameter.choices)}`);
   }
-  const { min, max, integer } = parameter;
-  const value = Number(text);
-  if (value >= min && value <= max && (!integer || Number.isInteger(value))) return value;
-  throw badOption(`${what} must be a ${integer ? 'whole ' : ''}number from ${min} to ${max}, not "${text}"`);
+  return parseInRange(what, text, parameter.min, parameter.max, parameter.integer);
 }

@@ -1,5 +1,6 @@
 import { type ZodError, z } from 'zod';
-import { badOption, InputError } from './errors.js';
+import { InputError } from './errors.js';
+import { parseInRange } from './quantities.js';
 import { suggest } from './suggest.js';
 
 export type KeyPath = readonly PropertyKey[];
@@ -40,11 +41,7 @@ export function quantity<T>(parse: (text: string | number, what: string) => T) {
 }
 
 export function number(min: number, max: number, whole = false) {
-  return quantity((given) => {
-    const value = String(given).trim() === '' ? Number.NaN : Number(given);
-    if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value;
-    throw badOption(`must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}, not "${given}"`);
-  });
+  return quantity((given) => parseInRange('', given, min, max, whole));
 }
 
 /** One value or several. */

@@ -1,23 +1,12 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { EdgeTotals } from '../protocol/messages.js';
+import { TOTAL_METRICS } from '../protocol/metric-names.js';
 import type { Backlog } from './backlog.js';
 import type { ServerLink } from './server-link.js';
 import type { Standby } from './standby.js';
 import type { ObjectStore } from './store/object-store.js';
 
 export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
-
-const TOTALS: Record<keyof EdgeTotals, [name: string, help: string]> = {
-  requests: ['requests', "Clients' requests"],
-  hits: ['hits', 'Requests answered from the store'],
-  deliveredBytes: ['delivered_bytes', 'Bytes sent to clients'],
-  originBytes: ['origin_bytes', 'Bytes fetched from origins'],
-  peerBytes: ['peer_bytes', 'Bytes fetched from other edges'],
-  pushedBytes: ['pushed_bytes', 'Bytes prefetched for clients that might come or had just come'],
-  pushedUsedBytes: ['pushed_used_bytes', 'Pushed bytes that a client then used'],
-  readAheadBytes: ['read_ahead_bytes', 'Bytes fetched early because another edge asked for them'],
-  readAheadUsedBytes: ['read_ahead_used_bytes', 'Read-ahead bytes that a client then used'],
-};
 
 interface MetricsParts {
   totals: EdgeTotals;
@@ -36,7 +25,7 @@ export function prometheusText({ totals, store, backlog, standby, link }: Metric
     labelNames,
     registers: [registry],
   });
-  for (const [key, [name, help]] of Object.entries(TOTALS)) {
+  for (const [key, [name, help]] of Object.entries(TOTAL_METRICS)) {
     new Counter(describe(`${name}_total`, help)).inc(totals[key as keyof EdgeTotals]);
   }
   const usedBytes = new Gauge(describe('store_used_bytes', 'What a part of the store holds', 'part'));

@@ -1,18 +1,11 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import { prefetchBytesOf } from '../placement/prefetch-ledger.js';
-import type { EdgeTotals } from '../protocol/messages.js';
+import { TOTAL_METRICS } from '../protocol/metric-names.js';
 import type { Core } from './core.js';
 import type { SourceStatus } from './sources/sources.js';
 import { type Statistics, statisticsOf } from './statistics.js';
 
-const EDGE_COUNTERS: Partial<Record<keyof EdgeTotals, [name: string, help: string]>> = {
-  requests: ['requests', "Clients' requests"],
-  hits: ['hits', 'Requests answered from the store'],
-  deliveredBytes: ['delivered_bytes', 'Bytes sent to clients'],
-  originBytes: ['origin_bytes', 'Bytes fetched from origins'],
-  peerBytes: ['peer_bytes', 'Bytes fetched from other edges'],
-  pushedBytes: ['pushed_bytes', 'Bytes prefetched for clients that might come or had just come'],
-};
+const EDGE_COUNTERS = ['requests', 'hits', 'deliveredBytes', 'originBytes', 'peerBytes', 'pushedBytes'] as const;
 
 /** Handover counts fall as retention drops old ones, so they are gauges. */
 const GAUGES: Partial<Record<keyof Statistics, [name: string, help: string]>> = {
@@ -43,9 +36,10 @@ export function prometheusText(core: Core, sources: readonly SourceStatus[]): Pr
   new Gauge(describe('process_resident_bytes', 'Memory of the server')).set(process.memoryUsage.rss());
 
   const served = core.edges.all.filter((edge) => edge.agent || edge.totals.requests > 0);
-  for (const [key, [name, help]] of Object.entries(EDGE_COUNTERS)) {
+  for (const key of EDGE_COUNTERS) {
+    const [name, help] = TOTAL_METRICS[key];
     const counter = new Counter(describe(`edge_${name}_total`, help, 'edge'));
-    for (const edge of served) counter.inc({ edge: edge.name }, edge.totals[key as keyof EdgeTotals]);
+    for (const edge of served) counter.inc({ edge: edge.name }, edge.totals[key]);
   }
   const up = new Gauge(describe('edge_up', "1 while the edge's agent is connected", 'edge'));
   const prefetched = new Gauge(describe('edge_prefetch_bytes', 'The numerator of overhead', 'edge'));

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { badOption } from '../../common/errors.js';
-import { parseSeconds } from '../../common/quantities.js';
+import { parseInRange, parseSeconds } from '../../common/quantities.js';
 import type { DemoFigures } from '../../demo/demo.js';
-import { gapOf, type MobilityFlags, numberFlag, readTraceFor, withMobilityOptions } from '../options.js';
+import { gapOf, type MobilityFlags, readTraceFor, withMobilityOptions } from '../options.js';
 import { count, percent, printJson } from '../output/table.js';
 import { untilStopped } from '../signals.js';
 
@@ -37,11 +37,11 @@ async function run(flags: DemoFlags): Promise<void> {
   const duration = flags.duration === undefined ? undefined : parseSeconds(flags.duration, '--duration');
   if (duration !== undefined && duration > MAX_DURATION_SECONDS) throw badOption('--duration can be at most 7d');
   const settings = {
-    port: numberFlag('--port', flags.port, 0, 65_535, true),
-    agents: numberFlag('--agents', flags.agents, 2, 100, true),
-    clients: numberFlag('--clients', flags.clients, 1, 1000, true),
-    speed: numberFlag('--speed', flags.speed, 0.1, 1000),
-    segmentSeconds: numberFlag('--segment', String(parseSeconds(flags.segment, '--segment')), 0.1, 3600),
+    port: parseInRange('--port', flags.port, 0, 65_535, true),
+    agents: parseInRange('--agents', flags.agents, 2, 100, true),
+    clients: parseInRange('--clients', flags.clients, 1, 1000, true),
+    speed: parseInRange('--speed', flags.speed, 0.1, 1000),
+    segmentSeconds: parseInRange('--segment', String(parseSeconds(flags.segment, '--segment')), 0.1, 3600),
     strategy: flags.strategy,
     gap: gapOf(flags),
     token: process.env.ROAMCACHE_TOKEN,

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { badOption } from '../../common/errors.js';
+import { parseInRange } from '../../common/quantities.js';
 import { describeIssue } from '../../common/schema-issue.js';
-import { numberFlag } from '../options.js';
 import { printJson, table } from '../output/table.js';
 import { type DataFlags, dataFolderOf, withDataOptions } from '../server-settings.js';
 
@@ -39,7 +39,7 @@ async function list(flags: DataFlags & { json?: boolean }): Promise<void> {
 
 async function revoke(id: string, flags: DataFlags): Promise<void> {
   const { withTokens } = await import('../../server/offline.js');
-  const number = numberFlag('the id', id, 1, 1e9, true);
+  const number = parseInRange('the id', id, 1, 1e9, true);
   if (!withTokens(await dataFolderOf(flags), false, (tokens) => tokens.revoke(number, now()))) {
     throw badOption(`there is no token ${number}; "roamcache token list" shows them`);
   }

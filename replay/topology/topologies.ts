@@ -1,15 +1,7 @@
 import { badOption } from '../../common/errors.js';
-import { Registry } from '../../common/registry.js';
+import { countParameter, Registry } from '../../common/registry.js';
 import { campus } from './campus.js';
 import { defineTopology, type Link, MAX_NODES, type Topology } from './topology.js';
-
-const count = (summary: string, usual: number, max: number) => ({
-  summary,
-  default: usual,
-  min: 1,
-  max,
-  integer: true,
-});
 
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, offset) => from + offset);
 
@@ -27,7 +19,7 @@ const line = defineTopology({
   name: 'line',
   summary: 'caches in a row, with the origin behind the last',
   parameters: {
-    caches: count('caches in the row', 5, 1000),
+    caches: countParameter('caches in the row', 5, 1000),
     clients: { summary: 'where clients attach', default: 'first', choices: ['first', 'all'] },
   },
   create(_, { caches, clients }) {
@@ -39,7 +31,10 @@ const line = defineTopology({
 const tree = defineTopology({
   name: 'tree',
   summary: 'a full tree, with clients at the leaves and the origin behind the root',
-  parameters: { arity: count('children of each node', 3, 1000), levels: count('levels of caches', 3, 20) },
+  parameters: {
+    arity: countParameter('children of each node', 3, 1000),
+    levels: countParameter('levels of caches', 3, 20),
+  },
   create(_, { arity, levels }) {
     const nodes = range(0, levels).reduce((sum, level) => sum + arity ** level, 0);
     if (nodes > MAX_NODES) throw badOption(`that tree has ${nodes} caches; the limit is ${MAX_NODES}`);
@@ -51,7 +46,7 @@ const tree = defineTopology({
 const mesh = defineTopology({
   name: 'mesh',
   summary: 'a rectangular lattice, with clients at every node and the origin behind one corner',
-  parameters: { rows: count('rows', 3, 100), columns: count('columns', 3, 100) },
+  parameters: { rows: countParameter('rows', 3, 100), columns: countParameter('columns', 3, 100) },
   create(_, { rows, columns }) {
     const nodes = range(0, rows * columns);
     const links = nodes.flatMap((node) => [

@@ -1,5 +1,6 @@
 import { badOption } from '../../common/errors.js';
 import { exponential, mix32, type Random, randomFor } from '../../common/random.js';
+import { countParameter } from '../../common/registry.js';
 import { Zipf } from '../../traces/generators/zipf.js';
 import { Player, type Programme } from '../clients/player.js';
 import { phaseOf, playerParameters, playerSettings } from './roaming.js';
@@ -90,24 +91,16 @@ class LiveChannel implements Programme {
   }
 }
 
-const whole = (summary: string, usual: number, max: number) => ({
-  summary,
-  default: usual,
-  min: 1,
-  max,
-  integer: true,
-});
-
 export const campusWorkload = defineWorkload({
   name: 'campus',
   summary: 'synthetic: shared live channels, a Zipf library of videos, and web objects',
   parameters: {
     live: { summary: 'the share of clients that watch a live channel', default: 0.1, min: 0, max: 1 },
     video: { summary: 'the share that watch on-demand video; the rest only browse', default: 0.3, min: 0, max: 1 },
-    channels: whole('live channels', 4, 1000),
-    videos: whole('videos in the library', 500, 100_000),
-    length: whole('seconds in each video', 600, 20_000),
-    objects: whole('web objects', 100_000, 1e7),
+    channels: countParameter('live channels', 4, 1000),
+    videos: countParameter('videos in the library', 500, 100_000),
+    length: countParameter('seconds in each video', 600, 20_000),
+    objects: countParameter('web objects', 100_000, 1e7),
     rate: { summary: 'web requests a second of each client', default: 0.05, min: 1e-6, max: 100 },
     alpha: { summary: 'the Zipf exponent of channels, videos and web objects', default: 0.8, min: 0, max: 10 },
     ...playerParameters,
