@@ -8,12 +8,15 @@ import { addDoctorCommand } from './commands/doctor.js';
 import { addExportCommand } from './commands/export.js';
 import { addInitCommand } from './commands/init.js';
 import { addListCommand } from './commands/list.js';
+import { addPlanCommand } from './commands/plan.js';
 import { addPredictCommand } from './commands/predict.js';
 import { addReplayCommand } from './commands/replay.js';
+import { addReproduceCommand } from './commands/reproduce.js';
 import { addServerCommand } from './commands/server.js';
 import { addTokenCommand } from './commands/token.js';
 import { addTraceCommand } from './commands/trace.js';
 import { addTrainCommand } from './commands/train.js';
+import { addWorkerCommand } from './commands/worker.js';
 import { printable } from './output/table.js';
 
 const BAD_INPUT = 2;
@@ -31,6 +34,9 @@ const program = new Command('roamcache')
 addDemoCommand(program);
 addReplayCommand(program);
 addPredictCommand(program);
+addPlanCommand(program);
+addReproduceCommand(program);
+addWorkerCommand(program);
 addTraceCommand(program);
 addListCommand(program);
 addInitCommand(program);

@@ -1,6 +1,6 @@
 import type { Random } from '../common/random.js';
 import { definer } from '../common/registry.js';
-import type { NetworkView } from './network-view.js';
+import type { NetworkView, PlacementControl } from './network-view.js';
 
 /** An object on its way back along the route its request took. Valid only during the call that receives it. */
 export interface Answer {
@@ -21,6 +21,7 @@ export interface Admission {
 
 export interface AdmissionContext {
   view: NetworkView;
+  control: PlacementControl;
   random: Random;
 }
 

@@ -113,6 +113,20 @@ export class NodeStore {
     return this.holds(object) || this.insertMobile(object, size, isReadAhead ? READ_AHEAD : PUSHED);
   }
 
+  /** Counts a use of an object in the regular part, which admission does not hear of. False if it is not there. */
+  refresh(object: number): boolean {
+    const slot = this.regular.find(object);
+    if (slot !== NONE) this.regular.touch(slot);
+    return slot !== NONE;
+  }
+
+  /** An object ordered for the regular part has arrived. */
+  storePlaced(object: number, size: number): void {
+    this.totals.pushedBytes += size;
+    this.mobile?.delete(object);
+    if (!this.refresh(object)) this.regular.insert(object, size);
+  }
+
   /** Drops a prefetched copy, unless a client has used it. True if it was dropped. */
   withdraw(object: number): boolean {
     const slot = this.mobile?.find(object) ?? NONE;

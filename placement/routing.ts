@@ -1,3 +1,5 @@
+import type { Random } from '../common/random.js';
+import { definer } from '../common/registry.js';
 import type { NetworkView } from './network-view.js';
 
 /** A route under construction, beginning at the client's edge. */
@@ -12,6 +14,14 @@ export interface Routing {
   detour?(route: RouteBuilder, edge: number, object: number): void;
   /** Whether this step's cache is asked for the object and offered the answer. All are, by default. */
   consults?(node: number, step: number, object: number): boolean;
+  lookedUp?(node: number, object: number, hit: boolean): void;
 }
 
-export type RoutingFactory = (view: NetworkView) => Routing;
+export interface RoutingContext {
+  view: NetworkView;
+  random: Random;
+  /** Seconds. */
+  now(): number;
+}
+
+export const defineRouting = definer<Routing, RoutingContext>();

@@ -9,8 +9,9 @@ import { ReactivePrefetch } from '../predictors/prefetch/reactive-prefetch.js';
 import { RoamPrefetch } from '../predictors/prefetch/roam-prefetch.js';
 import type { Admission, AdmissionContext } from './admission.js';
 import { admissionDefinitions, admissions } from './admissions.js';
-import { edgeOnly } from './routing/edge-only.js';
-import { symmetricHash } from './routing/hash.js';
+import { relocationStrategies } from './relocation/definitions.js';
+import { replicationStrategies } from './replication/definitions.js';
+import { routings } from './routings.js';
 import { defineStrategy, type Strategy } from './strategy.js';
 
 function admissionAlone(definition: Definition<Admission, AdmissionContext>): Definition<Strategy, void> {
@@ -70,14 +71,20 @@ export const strategies = new Registry('strategy', [
     summary: "only the client's own edge is asked and filled",
     credit: 'Fayazbakhsh et al., 2013',
     parameters: { admission: admissionParameter('lce') },
-    create: (_, { admission }) => ({ admission: admissions.choose(admission).create, routing: edgeOnly }),
+    create: (_, { admission }) => ({
+      admission: admissions.choose(admission).create,
+      routing: routings.choose('edge').create,
+    }),
   }),
   defineStrategy({
     name: 'hash-routing',
     summary: 'each object has one cache, and its requests go by way of it',
     credit: 'Saino, Psaras and Pavlou, 2013',
     parameters: { admission: admissionParameter('lce') },
-    create: (_, { admission }) => ({ admission: admissions.choose(admission).create, routing: symmetricHash }),
+    create: (_, { admission }) => ({
+      admission: admissions.choose(admission).create,
+      routing: routings.choose('hash').create,
+    }),
   }),
   defineStrategy({
     name: 'ng-cachepop',
@@ -109,4 +116,6 @@ export const strategies = new Registry('strategy', [
     parameters: splitStoreParameters,
     create: (_, values) => ({ ...splitStore(values), prefetch: (context) => new OraclePrefetch(context) }),
   }),
+  ...relocationStrategies,
+  ...replicationStrategies,
 ]);

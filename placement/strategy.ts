@@ -1,14 +1,16 @@
 import { definer } from '../common/registry.js';
 import type { PrefetchContext, Prefetcher } from '../predictors/prefetcher.js';
 import type { Admission, AdmissionContext } from './admission.js';
-import type { RoutingFactory } from './routing.js';
+import type { Manager, ManagerContext } from './manager.js';
+import type { Routing, RoutingContext } from './routing.js';
 
-/** One choice on each independent axis. Eviction is the fourth axis, and is chosen beside the strategy. */
+/** One choice on each independent axis. Eviction is one more, and is chosen beside the strategy. */
 export interface Strategy {
   admission(context: AdmissionContext): Admission;
   /** The shortest path, asking every cache, by default. */
-  routing?: RoutingFactory;
+  routing?(context: RoutingContext): Routing;
   prefetch?(context: PrefetchContext): Prefetcher;
+  management?(context: ManagerContext): Manager;
   /** The mobile part's share of each store; no split by default. */
   mobileShare?: number;
   /**

@@ -8,6 +8,7 @@ export const MAX_MESSAGE_BYTES = 4_000_000;
 export const MAX_BATCHES_PER_SECOND = 5000;
 export const MAX_REPORTS_PER_BATCH = 200;
 export const MAX_OBJECTS_PER_NEED = 8;
+export const MAX_NEARBY_PEERS = 16;
 export const MAX_NAME_LENGTH = 256;
 export const MAX_URL_LENGTH = 8192;
 
@@ -59,7 +60,13 @@ const edgeTotals = z.object({
   pushedUsedBytes: amount,
   readAheadBytes: amount,
   readAheadUsedBytes: amount,
+  /** First requests of streaming clients after a handover, and the milliseconds they took in all. */
+  firstRequests: amount.default(0),
+  firstRequestMilliseconds: amount.default(0),
 });
+
+/** How often an on-demand object was asked for since the last batch. It says nothing of who asked. */
+const demandReport = z.object({ url, bytes: amount, count: z.int().positive() });
 
 /** From a hostapd beside the agent. */
 const stationReport = z.object({
@@ -81,6 +88,8 @@ export const reportBatchSchema = z.object({
     .array(requestReport.pick({ client: true, address: true, mac: true }).extend({ next: need.nullable() }))
     .max(MAX_REPORTS_PER_BATCH)
     .optional(),
+  /** Sent only once the server has asked, with `monitor`. */
+  demand: z.array(demandReport).max(MAX_REPORTS_PER_BATCH).optional(),
   totals: edgeTotals,
   /** Whether clients' own requests are queueing for the uplink, so that prefetch should keep off it. */
   congested: z.boolean(),
@@ -95,11 +104,15 @@ export const helloSchema = z.object({
   run: nameSchema,
   /** Where other agents reach this one. */
   peerUrl: z.url({ protocol: /^https?$/ }).max(MAX_URL_LENGTH),
+  /** The bytes that its store holds when full. */
+  capacity: amount.optional(),
 });
 
 export const welcomeSchema = z.object({
   /** Shared by all agents of one server; proves to one that a request comes from another. */
   peerKey: z.string().min(16).max(1024),
+  /** Whether to report demand, which only a server that manages placement needs. */
+  monitor: z.boolean().optional(),
 });
 
 export const prefetchOrderSchema = z.object({
@@ -115,6 +128,28 @@ export const reserveOrderSchema = z.object({ bytes: amount });
 
 /** What an agent goes by while the server is away: the agents to keep warm, likeliest first, and within what overhead. */
 export const standbyOrderSchema = z.object({ peers: z.array(url).max(8), budget: amount });
+
+/** The agents that may be asked for an object before the origin, nearest first. With none, every miss goes there. */
+export const nearbyOrderSchema = z.object({ peers: z.array(z.object({ url, hops: amount })).max(MAX_NEARBY_PEERS) });
+
+/** Drops objects from the regular part, then fetches others into it in this order, past admission, as prefetch. */
+export const placementOrderSchema = z.object({
+  remove: z.array(url).max(MAX_REPORTS_PER_BATCH),
+  place: z.array(url).max(MAX_REPORTS_PER_BATCH),
+});
+
+const storePart = z.object({ objects: amount, bytes: amount, capacity: amount });
+
+/** An agent's state at one moment. */
+export const edgeDetailSchema = z.object({
+  uptimeSeconds: amount,
+  residentBytes: amount,
+  disk: z.enum(['none', 'working', 'failed']),
+  regular: storePart,
+  mobile: storePart,
+  /** The most requested of those held, most first. */
+  topObjects: z.array(z.object({ url, bytes: amount, hits: amount })).max(20),
+});
 
 export const purgeOrderSchema = z.union([z.strictObject({ url }), z.strictObject({ prefix: url })]);
 
@@ -138,6 +173,10 @@ export const preloadResultSchema = z.object({
 
 export type StationReport = z.infer<typeof stationReport>;
 export type StandbyOrder = z.infer<typeof standbyOrderSchema>;
+export type DemandReport = z.infer<typeof demandReport>;
+export type NearbyOrder = z.infer<typeof nearbyOrderSchema>;
+export type PlacementOrder = z.infer<typeof placementOrderSchema>;
+export type EdgeDetail = z.infer<typeof edgeDetailSchema>;
 export type PurgeOrder = z.infer<typeof purgeOrderSchema>;
 export type PreloadOrder = z.infer<typeof preloadOrderSchema>;
 export type PreloadResult = z.infer<typeof preloadResultSchema>;
@@ -170,6 +209,9 @@ export interface ServerEvents {
   /** The size the mobile part of the store should have. */
   reserve(order: ReserveOrder): void;
   standby(order: StandbyOrder): void;
+  nearby(order: NearbyOrder): void;
+  placement(order: PlacementOrder): void;
+  inspect(answer: (detail: EdgeDetail) => void): void;
   /** The answer counts the stored responses dropped. */
   purge(order: PurgeOrder, answer: (purged: number) => void): void;
   preload(order: PreloadOrder, answer: (result: PreloadResult) => void): void;

@@ -11,4 +11,6 @@ export const TOTAL_METRICS: Record<keyof EdgeTotals, [name: string, help: string
   pushedUsedBytes: ['pushed_used_bytes', 'Pushed bytes that a client then used'],
   readAheadBytes: ['read_ahead_bytes', 'Bytes fetched early because another edge asked for them'],
   readAheadUsedBytes: ['read_ahead_used_bytes', 'Read-ahead bytes that a client then used'],
+  firstRequests: ['first_requests', 'First requests of streaming clients after a handover'],
+  firstRequestMilliseconds: ['first_request_milliseconds', 'The time that those took in all'],
 };

@@ -12,6 +12,7 @@ import {
   section,
   text,
 } from '../common/schema-parts.js';
+import { inputHintShape } from '../traces/input/hints.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
 
 export const SCENARIO_VERSION = 1;
@@ -58,6 +59,7 @@ const scenarioSchema = section({
   edges: text.optional(),
   edgePattern: text.optional(),
   requests: oneOrMore(text).optional(),
+  ...inputHintShape,
   workload: choice.optional(),
   segment: positiveSeconds.prefault(4),
   objectSize: quantity(parseBytes).prefault('100kB'),
@@ -74,6 +76,9 @@ const scenarioSchema = section({
   warmup: quantity(parseWarmUp).prefault(0),
   seed: number(0, 2 ** 32 - 1, true).prefault(1),
   strategy: oneOrMore(choice, ',').optional(),
+  admission: oneOrMore(choice, ',').optional(),
+  routing: oneOrMore(choice, ',').optional(),
+  management: oneOrMore(choice, ',').optional(),
   eviction: oneOrMore(choice, ',').prefault('lru'),
   cacheSize: oneOrMore(quantity(parseCapacity), ',').optional(),
 });

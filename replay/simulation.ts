@@ -2,11 +2,13 @@ import type { EvictionChoice } from '../caching/cache.js';
 import type { NextUse } from '../caching/eviction-policy.js';
 import { badOption } from '../common/errors.js';
 import type { Capacity } from '../common/quantities.js';
+import { randomFor } from '../common/random.js';
 import type { Routing } from '../placement/routing.js';
 import type { Strategy } from '../placement/strategy.js';
 import { type Mobility, Population } from './clients/population.js';
 import { RequestFeed } from './clients/request-feed.js';
 import { Clock } from './clock.js';
+import { driveManager, placementControl } from './management.js';
 import { type Figures, Metrics, type WarmUp } from './metrics/metrics.js';
 import { InstantCarrier } from './network/instant-carrier.js';
 import { Lanes, type LinkSettings } from './network/lanes.js';
@@ -15,7 +17,7 @@ import { TimedCarrier } from './network/timed-carrier.js';
 import type { Graph } from './topology/graph.js';
 import { nextUses } from './workloads/next-uses.js';
 import type { RequestSource, Workload } from './workloads/workload.js';
-import type { World } from './world.js';
+import type { Watcher, World } from './world.js';
 
 export interface RunSettings {
   graph: Graph;
@@ -28,6 +30,9 @@ export interface RunSettings {
   capacity: Capacity;
   warmUp: WarmUp;
   seed: number;
+  /** Sizes that differ from `capacity`, by node; 0 for a node without a cache. */
+  sizes?: ReadonlyMap<number, number>;
+  watcher?: Watcher;
 }
 
 /** One strategy, eviction policy and cache size played through one workload. The same settings give the same run. */
@@ -46,11 +51,31 @@ export class Simulation {
       rankedObjects: workload.rankedObjects,
       network: () => network,
     });
-    const network: Network = new Network({ ...settings, foresee: (routing) => this.foresee(routing) }, metrics);
+    const control = placementControl(() => this.world);
+    const network: Network = new Network(
+      {
+        ...settings,
+        control,
+        now: () => clock.now,
+        homeOf: workload.homeOf,
+        foresee: (routing) => this.foresee(routing),
+      },
+      metrics,
+    );
     const lanes = new Lanes(graph, settings.links);
     const carrier = new (settings.mode === 'timed' ? TimedCarrier : InstantCarrier)(network, lanes);
     this.world = { clock, network, lanes, carrier, metrics };
-    const population = mobility && new Population(this.world, mobility, workload, strategy);
+    const population = mobility && new Population(this.world, mobility, workload, strategy, settings.watcher);
+    const manager = strategy.management?.({
+      view: network,
+      control,
+      random: randomFor(settings.seed, 'management'),
+      models: population?.prefetcher ?? {},
+      edgeCount: network.cacheCount,
+      placeOf: (node) => mobility?.trace.accessPoints[node] ?? { name: graph.topology.names[node] },
+    });
+    if (manager) driveManager(manager, this.world);
+    if (population) population.follower = manager;
     this.source = workload.requests?.();
     this.feed = this.source && new RequestFeed(this.world, this.source, population);
   }
@@ -64,15 +89,24 @@ export class Simulation {
     return Math.min(share || 0, 1);
   }
 
-  /** Plays up to so many events. False once there are no more. */
-  advance(events: number): boolean {
+  /** Simulated seconds, on the mobility trace's clock if there is one. */
+  get now(): number {
+    return this.world.clock.now;
+  }
+
+  /** Plays up to so many events, and none later than `until`. False once there are no more. */
+  advance(events: number, until = Number.POSITIVE_INFINITY): boolean {
     const { clock, carrier } = this.world;
     for (let left = events; left > 0; left--) {
       const arrival = carrier.nextTime;
-      if (clock.nextTime < arrival) {
+      const next = Math.min(clock.nextTime, arrival);
+      if (next === Number.POSITIVE_INFINITY) return false;
+      if (next > until) {
+        clock.now = Math.max(clock.now, until);
+        break;
+      }
+      if (next < arrival) {
         clock.ring();
-      } else if (arrival === Number.POSITIVE_INFINITY) {
-        return false;
       } else {
         clock.now = arrival;
         carrier.step();

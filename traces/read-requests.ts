@@ -1,13 +1,14 @@
 import { detect } from './detect.js';
 import { badFile, SkipCounter } from './input/faults.js';
 import { listFiles } from './input/files.js';
+import type { InputHints } from './input/hints.js';
 import { Source } from './input/source.js';
 import type { SkippedRows } from './mobility-trace.js';
 import { RequestLog } from './request-log.js';
 import type { RequestTrace } from './request-trace.js';
 
 /** Reads files or folders of one request format as one trace, one file after another. */
-export async function readRequests(paths: string[]): Promise<RequestTrace> {
+export async function readRequests(paths: string[], _hints: InputHints = {}): Promise<RequestTrace> {
   const log = new RequestLog();
   const skipped: SkippedRows[] = [];
   let format = '';

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
+import { csvLine } from '../../common/csv.js';
 import { badOption } from '../../common/errors.js';
-import { csvLine } from '../output/csv.js';
 import { type DataFlags, dataFolderOf, withDataOptions } from '../server-settings.js';
 
 const ROWS_PER_WRITE = 1000;

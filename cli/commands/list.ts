@@ -16,11 +16,15 @@ function linesOf({ name, summary, credit, parameters = [] }: Entry): string[] {
 async function list({ json }: { json?: boolean }): Promise<void> {
   const catalogue: Record<string, readonly Entry[]> = {
     strategies: (await import('../../placement/strategies.js')).strategies.describe(),
+    admissions: (await import('../../placement/admissions.js')).admissions.describe(),
+    routings: (await import('../../placement/routings.js')).routings.describe(),
+    managements: (await import('../../placement/managers.js')).managers.describe(),
     evictions: (await import('../../caching/evictions.js')).evictions.describe(),
     predictors: (await import('../../predictors/predictors.js')).predictors.describe(),
     workloads: (await import('../../replay/workloads/workloads.js')).workloads.describe(),
     topologies: (await import('../../replay/topology/topologies.js')).topologies.describe(),
     generators: (await import('../../traces/generators/generators.js')).mobilityGenerators.describe(),
+    studies: (await import('../../reproduce/studies.js')).studies.map(({ run, ...study }) => study),
     formats: (await import('../../traces/formats.js')).formats,
   };
   if (json) return printJson(catalogue);

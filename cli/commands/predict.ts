@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
+import { csv } from '../../common/csv.js';
 import { DEFAULT_GAP_SECONDS } from '../../traces/presence.js';
 import { gapOf, type MobilityFlags, readTraceFor, withMobilityOptions } from '../options.js';
-import { csv } from '../output/csv.js';
 import { printJson, table } from '../output/table.js';
 import { traceLine } from '../output/trace-text.js';
 

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
+import { csv } from '../../common/csv.js';
 import { badOption } from '../../common/errors.js';
 import type { Scenario } from '../../replay/scenario.js';
 import { withMobilityOptions } from '../options.js';
-import { csv } from '../output/csv.js';
 import { ProgressBar } from '../output/progress.js';
 import { replayText } from '../output/replay-text.js';
 import { printJson } from '../output/table.js';
@@ -69,6 +69,9 @@ export function addReplayCommand(program: Command): void {
     .option('--object-size <size>', 'for objects whose size nothing else gives (default 100kB)')
     .option('--topology <name|file>', 'a name or a GraphML file (default: campus with --mobility, else single)')
     .option('--strategy <list>', 'strategies to compare (default: roam with --mobility, else lce)')
+    .option('--admission <list>', "admission policies, in place of each strategy's own")
+    .option('--routing <list>', "ways to route requests, in place of each strategy's own")
+    .option('--management <list>', "policies that fill whole caches from time to time, in place of each strategy's own")
     .option('--eviction <list>', 'eviction policies to compare (default lru)')
     .option('--cache-size <list>', 'of each cache: a number of objects, or a size such as 2GB')
     .option('--mode <mode>', 'timed or instant (default: timed with --mobility, else instant)')

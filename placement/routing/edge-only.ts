@@ -1,3 +1,8 @@
-import type { RoutingFactory } from '../routing.js';
+import { defineRouting } from '../routing.js';
 
-export const edgeOnly: RoutingFactory = () => ({ consults: (_node, step) => step === 0 });
+export const edgeOnly = defineRouting({
+  name: 'edge',
+  summary: "only the client's own edge is asked and filled",
+  credit: 'Fayazbakhsh et al., 2013',
+  create: () => ({ consults: (_node, step) => step === 0 }),
+});

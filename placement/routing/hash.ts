@@ -1,7 +1,11 @@
-import type { RoutingFactory } from '../routing.js';
+import { defineRouting } from '../routing.js';
 
-/** Symmetric hash routing: each object has one cache, which request and answer both pass. */
-export const symmetricHash: RoutingFactory = ({ cacheCount }) => ({
-  detour: (route, _edge, object) => route.goTo(object % cacheCount),
-  consults: (node, _step, object) => node === object % cacheCount,
+export const symmetricHash = defineRouting({
+  name: 'hash',
+  summary: 'each object has one cache, which request and answer both pass',
+  credit: 'Saino, Psaras and Pavlou, 2013',
+  create: ({ view: { cacheCount } }) => ({
+    detour: (route, _edge, object) => route.goTo(object % cacheCount),
+    consults: (node, _step, object) => node === object % cacheCount,
+  }),
 });

@@ -5,7 +5,7 @@ import type { MobilityTrace } from '../../traces/mobility-trace.js';
 import type { PresenceListener } from '../../traces/presence.js';
 import { handoversOf, TraceCursor } from '../../traces/trace-cursor.js';
 import type { Workload } from '../workloads/workload.js';
-import type { World } from '../world.js';
+import type { Watcher, World } from '../world.js';
 import { PrefetchDriver } from './prefetch-driver.js';
 import type { Stream } from './stream.js';
 import { TraceFuture } from './trace-future.js';
@@ -30,17 +30,23 @@ export class Population implements PresenceListener {
   private readonly announced: Int32Array;
   private readonly streams: (Stream | undefined)[];
   private readonly cursor: TraceCursor;
-  private readonly prefetcher: Prefetcher;
+  readonly prefetcher: Prefetcher;
+  /** Told after the prefetcher. */
+  follower: Partial<PresenceListener> | undefined = undefined;
+  /** Outlasts a client's presence. */
+  private readonly lastEdges: Int32Array;
 
   constructor(
     private readonly world: World,
     mobility: Mobility,
     workload: Workload,
     strategy: Strategy,
+    private readonly watcher?: Watcher,
   ) {
     const { trace, gap, outage, warning } = mobility;
     const { clock, network, lanes, carrier, metrics } = world;
     this.edges = new Int32Array(trace.clientNames.length).fill(NONE);
+    this.lastEdges = this.edges.slice();
     this.placesInPresent = new Int32Array(this.edges.length);
     this.announced = new Int32Array(this.edges.length);
     this.cursor = new TraceCursor(trace, gap, this);
@@ -49,7 +55,7 @@ export class Population implements PresenceListener {
       // Spelt out: a spread would give each client's host a shape of its own, and slow every read of one.
       return workload.streamFor?.(client, { clock, network, lanes, carrier, metrics, outage, advanced });
     });
-    const driver = new PrefetchDriver(world, this.streams, warning > 0);
+    const driver = new PrefetchDriver(world, this.streams, warning > 0, watcher);
     this.prefetcher =
       strategy.prefetch?.({
         view: driver,
@@ -81,10 +87,16 @@ export class Population implements PresenceListener {
     return this.count === 0 ? NONE : this.edges[this.present[Math.floor(draw * this.count)]];
   }
 
+  /** Where a client is, or else where it last was; NONE before its first event. */
+  lastEdgeOf(client: number): number {
+    return this.lastEdges[client];
+  }
+
   joined(client: number, edge: number, time: number): void {
     this.place(client, edge);
     this.streams[client]?.start(edge);
     this.prefetcher.joined?.(client, edge, time);
+    this.follower?.joined?.(client, edge, time);
   }
 
   handedOver(client: number, from: number, to: number, time: number): void {
@@ -93,14 +105,18 @@ export class Population implements PresenceListener {
     this.place(client, to);
     stream?.handOver(to);
     const needed = stream && (stream.oldestUnanswered === NONE ? stream.upcoming : stream.oldestUnanswered);
-    metrics.handedOver(time, needed === undefined ? undefined : network.stores[to].holds(needed));
+    const seamless = needed === undefined ? undefined : network.stores[to].holds(needed);
+    metrics.handedOver(time, seamless);
+    this.watcher?.handedOver?.(client, from, to, time, seamless);
     this.prefetcher.handedOver?.(client, from, to, time);
+    this.follower?.handedOver?.(client, from, to, time);
     // A stay shorter than the warning is announced as it begins.
     if (this.announced[client] > 0 && --this.announced[client] > 0) this.prefetcher.warned?.(client, to, time);
   }
 
   stayed(client: number, edge: number, time: number): void {
     this.prefetcher.stayed?.(client, edge, time);
+    this.follower?.stayed?.(client, edge, time);
   }
 
   left(client: number, edge: number, time: number): void {
@@ -112,11 +128,12 @@ export class Population implements PresenceListener {
     this.edges[client] = NONE;
     this.streams[client]?.stop();
     this.prefetcher.left?.(client, edge, time);
+    this.follower?.left?.(client, edge, time);
   }
 
   private place(client: number, edge: number): void {
     if (this.edges[client] === NONE) this.placesInPresent[client] = this.present.push(client) - 1;
-    this.edges[client] = edge;
+    this.edges[client] = this.lastEdges[client] = edge;
   }
 
   private announceHandovers({ trace, gap, warning }: Mobility): void {

@@ -1,7 +1,7 @@
 import { NONE } from '../../common/ids.js';
 import { type PrefetchKind, prefetchBytesOf } from '../../placement/prefetch-ledger.js';
 import type { Need, PrefetchControl, PrefetchView } from '../../predictors/prefetcher.js';
-import type { World } from '../world.js';
+import type { Watcher, World } from '../world.js';
 import type { Stream } from './stream.js';
 
 /** An edge refuses further orders past this, so that an overloaded link cannot queue without end. */
@@ -25,6 +25,7 @@ export class PrefetchDriver implements PrefetchView, PrefetchControl {
     private readonly world: World,
     private readonly streams: readonly (Stream | undefined)[],
     readonly hasWarnings: boolean,
+    private readonly watcher: Watcher | undefined,
   ) {}
 
   needOf(client: number): Need | undefined {
@@ -74,6 +75,7 @@ export class PrefetchDriver implements PrefetchView, PrefetchControl {
     if (!this.lacks(target, object)) return;
     this.fetch(stream, object, 'read-ahead');
     carrier.branch(network.open(target, object, size, realTime, 'push', edge), edge, clock.now);
+    this.watcher?.pushed?.(edge, target, clock.now);
   }
 
   private fetch(stream: Stream, object: number, kind: PrefetchKind): void {

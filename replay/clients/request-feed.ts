@@ -30,7 +30,9 @@ export class RequestFeed {
     const { source } = this;
     const { edges } = network.graph.topology;
     source.draw();
-    let edge = source.from === 'clients' ? (this.population?.edgeOfAnyone(source.place) ?? NONE) : NONE;
+    const { client = NONE } = source;
+    let edge = client === NONE ? NONE : (this.population?.lastEdgeOf(client) ?? NONE);
+    if (edge === NONE && source.from === 'clients') edge = this.population?.edgeOfAnyone(source.place) ?? NONE;
     // A counted sequence is played whole, even while nobody is there to make its requests.
     if (edge === NONE && (source.from === 'edges' || source.count < Number.POSITIVE_INFINITY)) {
       edge = edges[Math.floor(source.place * edges.length)];

@@ -6,6 +6,8 @@ export interface DelaySummary {
   p50: number;
   p95: number;
   p99: number;
+  /** At every twentieth from the least to the greatest: the distribution, for a chart. */
+  quantiles: number[];
 }
 
 const asFloat = new Float32Array(1);
@@ -30,7 +32,8 @@ export class DelayHistogram {
     const count = total(this.counts);
     const percentile = (share: number) => {
       let band = 0;
-      for (let seen = this.counts[0]; seen < share * count; seen += this.counts[band]) band++;
+      for (let seen = this.counts[0]; seen < Math.max(share * count, Math.min(1, count)); seen += this.counts[band])
+        band++;
       return 1000 * ratio(this.sums[band], this.counts[band]);
     };
     return {
@@ -38,6 +41,7 @@ export class DelayHistogram {
       p50: percentile(0.5),
       p95: percentile(0.95),
       p99: percentile(0.99),
+      quantiles: Array.from({ length: 21 }, (_, step) => percentile(step / 20)),
     };
   }
 }

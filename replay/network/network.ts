@@ -3,7 +3,7 @@ import type { NextUse } from '../../caching/eviction-policy.js';
 import { NONE } from '../../common/ids.js';
 import type { Capacity } from '../../common/quantities.js';
 import { randomFor } from '../../common/random.js';
-import type { NetworkView } from '../../placement/network-view.js';
+import type { NetworkView, PlacementControl } from '../../placement/network-view.js';
 import { NodeStore } from '../../placement/node-store.js';
 import { emptyPrefetchTotals } from '../../placement/prefetch-ledger.js';
 import type { Routing } from '../../placement/routing.js';
@@ -24,7 +24,12 @@ export interface NetworkOptions {
   strategy: Strategy;
   eviction: EvictionChoice;
   capacity: Capacity;
+  sizes?: ReadonlyMap<number, number>;
   seed: number;
+  control: PlacementControl;
+  now(): number;
+  /** The gateway for every object, by default. */
+  homeOf?(object: number): number;
   foresee(routing: Routing): NextUse;
 }
 
@@ -39,29 +44,35 @@ export class Network implements NetworkView {
   readonly unit: Capacity['unit'];
   /** Indexed by id. */
   readonly transfers: Transfer[] = [];
+  readonly homeOf: (object: number) => number;
+  /** Told of each request for an on-demand object. */
+  onDemand: ((edge: number, object: number, size: number) => void) | undefined = undefined;
   private readonly idle: Transfer[] = [];
   private idleCount = 0;
   private readonly routing: Routing;
 
   constructor(
-    { graph, strategy, eviction, capacity, seed, foresee }: NetworkOptions,
+    { graph, strategy, eviction, capacity, sizes, seed, control, now, homeOf, foresee }: NetworkOptions,
     private readonly observer: NetworkObserver,
   ) {
     this.graph = graph;
     this.cacheCount = graph.origin;
     this.unit = capacity.unit;
-    this.routing = strategy.routing?.(this) ?? {};
+    this.homeOf = homeOf ?? (() => graph.topology.gateway);
+    this.routing = strategy.routing?.({ view: this, random: randomFor(seed, 'routing'), now }) ?? {};
     const shared = {
-      capacity,
       eviction,
-      admission: strategy.admission({ view: this, random: randomFor(seed, 'admission') }),
+      admission: strategy.admission({ view: this, control, random: randomFor(seed, 'admission') }),
       random: randomFor(seed, 'eviction'),
-      mobileShare: strategy.mobileShare ?? 0,
       isElastic: strategy.isElastic,
       totals: this.totals,
       foresee: () => foresee(this.routing),
     };
-    this.stores = Array.from({ length: this.cacheCount }, (_, node) => new NodeStore({ ...shared, node }));
+    this.stores = Array.from({ length: this.cacheCount }, (_, node) => {
+      const amount = sizes?.get(node) ?? capacity.amount;
+      const mobileShare = amount > 0 ? (strategy.mobileShare ?? 0) : 0;
+      return new NodeStore({ ...shared, node, mobileShare, capacity: { amount, unit: capacity.unit } });
+    });
   }
 
   capacity(node: number): number {
@@ -72,7 +83,23 @@ export class Network implements NetworkView {
     return this.graph.betweenness(node);
   }
 
-  /** A routed transfer from an edge; a push goes by way of the edge `via`. */
+  hops(from: number, to: number): number {
+    return this.graph.hops(from, to);
+  }
+
+  hopsToOrigin(node: number, object: number): number {
+    return this.graph.hops(node, this.homeOf(object)) + 1;
+  }
+
+  neighbours(node: number): readonly number[] {
+    return this.graph.neighbours(node);
+  }
+
+  holds(node: number, object: number): boolean {
+    return this.stores[node].holds(object);
+  }
+
+  /** A routed transfer from a node; a push goes by way of the node `via`. */
   open(edge: number, object: number, size: number, realTime: boolean, kind: Transfer['kind'], via = NONE): Transfer {
     const transfer = this.idleCount > 0 ? this.idle[--this.idleCount] : this.makeTransfer();
     transfer.object = object;
@@ -86,7 +113,8 @@ export class Network implements NetworkView {
     transfer.last = transfer.step = transfer.reach = 0;
     if (via === NONE) this.routing.detour?.(transfer, edge, object);
     else transfer.goTo(via);
-    transfer.goTo(this.graph.origin);
+    transfer.leaveAt(this.homeOf(object));
+    if (kind === 'demand' && !realTime) this.onDemand?.(edge, object, size);
     return transfer;
   }
 
@@ -101,9 +129,10 @@ export class Network implements NetworkView {
     const node = transfer.nodes[step];
     const store = this.stores[node];
     // A push is a guess, and must not make an object look popular. The other kinds stand for a client's request.
-    if (transfer.kind === 'push') return store.holds(transfer.object);
+    if (transfer.kind === 'push' || transfer.kind === 'placement') return store.holds(transfer.object);
     if (step === 0 && transfer.kind !== 'demand') return false;
     const hit = store.lookup(transfer.object, transfer.realTime) !== 'miss';
+    this.routing.lookedUp?.(node, transfer.object, hit);
     this.observer.lookedUp(node, transfer, hit);
     return hit;
   }
@@ -116,12 +145,15 @@ export class Network implements NetworkView {
   /** The answer comes down to a step. */
   pass(transfer: Transfer, step: number): void {
     if (!this.consults(transfer, step) || (step === 0 && transfer.kind !== 'demand')) return;
+    if (transfer.kind === 'placement') return;
     if (transfer.kind !== 'push' || transfer.realTime) this.stores[transfer.nodes[step]].offer(transfer, step);
   }
 
   /** The answer has reached the client, or for a prefetch the edge. The transfer goes back to the pool. */
   close(transfer: Transfer, time: number): void {
-    if (transfer.kind !== 'demand') {
+    if (transfer.kind === 'placement') {
+      this.stores[transfer.nodes[0]].storePlaced(transfer.object, transfer.size);
+    } else if (transfer.kind !== 'demand') {
       this.stores[transfer.nodes[0]].storePrefetched(transfer.object, transfer.size, transfer.kind);
     } else if (transfer.recipient === undefined || transfer.recipient.receive(transfer, time)) {
       this.deliveredBytes += transfer.size;

@@ -15,7 +15,7 @@ export class Transfer implements Answer, RouteBuilder {
   object = NONE;
   size = 0;
   realTime = false;
-  kind: PrefetchKind | 'demand' = 'demand';
+  kind: PrefetchKind | 'demand' | 'placement' = 'demand';
   servedAt = NONE;
   /** It was answered by waiting for another transfer, not from a store. */
   merged = false;
@@ -50,8 +50,8 @@ export class Transfer implements Answer, RouteBuilder {
     readonly id: number,
     private readonly graph: Graph,
   ) {
-    // A detour is at most twice the depth, and the way on to the origin once more.
-    this.nodes = new Int32Array(3 * graph.depth + 1);
+    // A detour is at most twice the depth, and the way on to an object's home as much again.
+    this.nodes = new Int32Array(4 * graph.depth + 4);
     this.lanes = new Int32Array(this.nodes.length);
   }
 
@@ -82,6 +82,18 @@ export class Transfer implements Answer, RouteBuilder {
       nodes[++last] = next[node];
     }
     this.last = last;
+  }
+
+  /** Ends the route at the origin that stands behind a node. All origins share one link's delay and bandwidth. */
+  leaveAt(home: number): void {
+    const { graph } = this;
+    if (home === graph.topology.gateway) {
+      this.goTo(graph.origin);
+      return;
+    }
+    this.goTo(home);
+    this.lanes[this.last] = graph.toOrigin.lane[graph.topology.gateway] ^ 1;
+    this.nodes[++this.last] = graph.origin;
   }
 
   /** Up to the common ancestor and down again, so that a large campus needs no table per target. */

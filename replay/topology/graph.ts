@@ -24,6 +24,7 @@ export class Graph {
   readonly isTree: boolean;
   private readonly steps: Step[][];
   private readonly signposts = new Map<number, Signposts>();
+  private readonly adjacent: number[][] = [];
   private centralities: Float64Array | undefined;
 
   constructor(readonly topology: Topology) {
@@ -46,6 +47,24 @@ export class Graph {
       this.signposts.set(target, found);
     }
     return found;
+  }
+
+  hops(from: number, to: number): number {
+    if (!this.isTree) return this.toward(to).hops[from];
+    // Up to the common ancestor, so that a large campus needs no table per target.
+    const { next, hops } = this.toOrigin;
+    let count = 0;
+    for (let a = from, b = to; a !== b; count++) {
+      if (hops[a] < hops[b]) b = next[b];
+      else a = next[a];
+    }
+    return count;
+  }
+
+  /** Without the origin. */
+  neighbours(node: number): readonly number[] {
+    this.adjacent[node] ??= this.steps[node].map((step) => step.to).filter((other) => other !== this.origin);
+    return this.adjacent[node];
   }
 
   /** Breadth first from all the targets at once. Nodes out of reach keep NONE. */

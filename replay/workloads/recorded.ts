@@ -47,6 +47,9 @@ export const recorded = defineWorkload({
   create(context, { rate }) {
     const { requestTrace } = context;
     if (!requestTrace) throw badOption('the recorded workload needs a request trace; give one with --requests');
-    return { requests: () => new RecordedRequests(requestTrace, context, rate) };
+    const notes = context.span && [
+      'requests are spread evenly over the mobility trace, each from a client drawn by the seed',
+    ];
+    return { requests: () => new RecordedRequests(requestTrace, context, rate), notes };
   },
 });

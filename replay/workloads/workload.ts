@@ -1,4 +1,5 @@
 import { definer } from '../../common/registry.js';
+import type { MobilityTrace } from '../../traces/mobility-trace.js';
 import type { RequestTrace } from '../../traces/request-trace.js';
 import type { Stream, StreamHost } from '../clients/stream.js';
 
@@ -12,6 +13,8 @@ export interface RequestSource {
   readonly size: number;
   /** Uniform in [0, 1). */
   readonly place: number;
+  /** The mobility trace's client that makes it, where one is known; `place` serves until that client has appeared. */
+  readonly client?: number;
   /** Seconds until the next request. */
   wait(clientsPresent: number): number;
   draw(): void;
@@ -26,6 +29,10 @@ export interface Workload {
   rankedObjects?: number;
   /** Where streams are segmented: the size of one segment. */
   segmentBytes?: number;
+  /** Assumptions to state beside the results. */
+  notes?: string[];
+  /** The node behind which an object's origin stands; the gateway by default. */
+  homeOf?(object: number): number;
 }
 
 export interface WorkloadContext {
@@ -37,6 +44,9 @@ export interface WorkloadContext {
   /** The first and last event of the mobility trace, if there is one. */
   span?: { start: number; end: number };
   requestTrace?: RequestTrace;
+  mobilityTrace?: MobilityTrace;
+  /** Seconds after its last event at which a client counts as gone. */
+  gap?: number;
 }
 
 export const defineWorkload = definer<Workload, WorkloadContext>();

@@ -1,7 +1,7 @@
 import { createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { csv } from '../../cli/output/csv.js';
 import { ProgressBar } from '../../cli/output/progress.js';
+import { csv } from '../../common/csv.js';
 import { listen } from '../../common/listen.js';
 import { cliJson, runCli } from '../support/cli.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
