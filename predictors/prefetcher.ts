@@ -59,6 +59,8 @@ export interface Prefetcher extends Partial<PresenceListener> {
   readonly when?: DepartureModel;
   /** The overhead that it keeps within. */
   readonly overhead?: number;
+  /** Present where that overhead is a budget, which an operator may change. */
+  setBudget?(overhead: number): void;
   /** A client has made a request on its stream, so its need has changed. */
   advanced?(client: number, edge: number, time: number): void;
   /** A device announces that it is about to leave. */

@@ -3,6 +3,7 @@ import { prefetchBytesOf } from '../placement/prefetch-ledger.js';
 import type { PrefetchControl, PrefetchView } from '../predictors/prefetcher.js';
 import type { ObjectReference } from '../protocol/messages.js';
 import type { Presence } from '../traces/presence.js';
+import type { Activity } from './activity.js';
 import type { Clients, LiveNeed } from './clients.js';
 import type { Edge, Edges } from './edges.js';
 
@@ -21,6 +22,7 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
     private readonly edges: Edges,
     private readonly presence: Presence,
     private readonly now: () => number,
+    private readonly activity: Activity,
   ) {}
 
   needOf(client: number): LiveNeed | undefined {
@@ -32,26 +34,32 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
     const need = this.needOf(client);
     const current = this.edgeOf(client);
     if (!need || current?.id === target) return;
+    if (!need.pushedTo.includes(target)) need.pushedTo.push(target);
+    if (current) this.activity.emit('push', current.name, this.edges.all[target].name);
+    this.send(need, current, target);
+  }
+
+  protected send(need: LiveNeed, current: Edge | undefined, target: number): void {
     this.pushed.set(need.object, need.objects);
     for (const one of need.objects) this.latestPushes.set(copyName(target, one), need.object);
     const order = { kind: 'push', objects: need.objects, source: current?.agent?.peerUrl } as const;
-    this.edges.all[target].agent?.socket.emit('prefetch', order);
+    this.edges.all[target].agent?.socket?.emit('prefetch', order);
   }
 
   fetchOnArrival(client: number): void {
     const need = this.needOf(client);
-    if (need) this.edgeOf(client)?.agent?.socket.emit('prefetch', { kind: 'arrival', objects: need.objects });
+    if (need) this.edgeOf(client)?.agent?.socket?.emit('prefetch', { kind: 'arrival', objects: need.objects });
   }
 
   withdraw(object: number, edge: number): void {
     const objects = this.pushed.peek(object)?.filter((one) => this.latestPushes.peek(copyName(edge, one)) === object);
-    if (objects?.length) this.edges.all[edge].agent?.socket.emit('withdraw', objects);
+    if (objects?.length) this.edges.all[edge].agent?.socket?.emit('withdraw', objects);
   }
 
   reserve(id: number, _objects: number, bytes: number): void {
     const edge = this.edges.all[id];
     edge.reservedBytes = bytes;
-    edge.agent?.socket.emit('reserve', { bytes });
+    edge.agent?.socket?.emit('reserve', { bytes });
   }
 
   traffic(): { prefetchBytes: number; deliveredBytes: number } {

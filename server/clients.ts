@@ -16,6 +16,8 @@ export interface LiveNeed extends Need {
   objects: ObjectReference[];
   /** After this, the client is taken to have stopped playing. */
   expiresAt: number;
+  /** The edges ordered to fetch it. */
+  pushedTo: number[];
 }
 
 export function liveNeed(owner: string, { objects, interval }: StreamNeed, time: number): LiveNeed {
@@ -27,6 +29,7 @@ export function liveNeed(owner: string, { objects, interval }: StreamNeed, time:
     realTime: objects[0].realTime,
     objects,
     expiresAt: time + Math.max(SILENCE_SECONDS, 3 * interval),
+    pushedTo: [],
   };
 }
 

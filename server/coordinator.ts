@@ -9,10 +9,12 @@ import type { RequestReport, StreamNeed } from '../protocol/messages.js';
 import { Presence, type PresenceListener } from '../traces/presence.js';
 import { AgentOrders } from './agent-orders.js';
 import { type Client, Clients, type LiveNeed, liveNeed } from './clients.js';
-import type { Edge, Edges } from './edges.js';
+import type { Edge } from './edges.js';
+import { type HandoverParts, Handovers } from './handovers.js';
+import { Management } from './management.js';
 import { ShadowOrders } from './shadow-orders.js';
 import type { Site } from './site.js';
-import type { EventLog, Sighting } from './store/event-log.js';
+import type { Sighting } from './store/event-log.js';
 
 /** A request reported this soon after its client disconnected was already on its way. */
 const STRAGGLER_SECONDS = 5;
@@ -20,14 +22,11 @@ const STRAGGLER_SECONDS = 5;
 const FRESH_SECONDS = 10;
 /** Below this, a report's age says less about its order than its arrival does. */
 const DELAYED_SECONDS = 0.25;
-const AGENT_ANSWER_MILLISECONDS = 5000;
 
-export interface CoordinatorOptions {
+export interface CoordinatorOptions extends HandoverParts {
   strategy: Strategy;
   shadow: boolean;
   gap: number;
-  log: EventLog;
-  edges: Edges;
   site: Site;
   now(): number;
 }
@@ -38,6 +37,8 @@ export class Coordinator implements PresenceListener {
   readonly clients = new Clients((client) => this.forget(client));
   readonly orders: AgentOrders;
   readonly prefetcher: Prefetcher;
+  readonly handovers: Handovers;
+  readonly management: Management | undefined;
   /** Edges from or to which someone has moved since this was last emptied. */
   readonly stirred = new Set<Edge>();
   /** Clients whose latest events are in memory but not yet on disk. */
@@ -48,9 +49,11 @@ export class Coordinator implements PresenceListener {
   private request: { report: RequestReport; neededBefore: LiveNeed | undefined } | undefined;
 
   constructor(private readonly options: CoordinatorOptions) {
-    const { strategy, shadow, gap, edges, site, now } = options;
+    const { strategy, shadow, gap, edges, site, now, activity } = options;
     this.presence = new Presence(gap, this);
-    this.orders = new (shadow ? ShadowOrders : AgentOrders)(this.clients, edges, this.presence, now);
+    this.orders = new (shadow ? ShadowOrders : AgentOrders)(this.clients, edges, this.presence, now, activity);
+    this.handovers = new Handovers(options);
+    const placeOf = (edge: number) => site.placeOf(edges.all[edge].name);
     this.prefetcher =
       strategy.prefetch?.({
         view: this.orders,
@@ -58,11 +61,12 @@ export class Coordinator implements PresenceListener {
         get edgeCount() {
           return edges.all.length;
         },
-        placeOf: (edge) => site.placeOf(edges.all[edge].name),
+        placeOf,
         foresee() {
           throw badOption('this strategy has to see the future, so it runs only in a replay');
         },
       }) ?? {};
+    this.management = strategy.management && new Management(strategy.management, placeOf, this.prefetcher, options);
     site.onChange = () => this.prefetcher.where?.placesChanged?.();
   }
 
@@ -169,6 +173,7 @@ export class Coordinator implements PresenceListener {
 
   joined(client: number, edge: number, time: number): void {
     this.prefetcher.joined?.(client, edge, time);
+    this.management?.manager.joined?.(client, edge, time);
   }
 
   handedOver(id: number, from: number, to: number, time: number): void {
@@ -176,14 +181,17 @@ export class Coordinator implements PresenceListener {
     if (!this.isRelearning) this.record(this.clients.at(id), all[from], all[to], time);
     this.stirred.add(all[from]).add(all[to]);
     this.prefetcher.handedOver?.(id, from, to, time);
+    this.management?.manager.handedOver?.(id, from, to, time);
   }
 
   stayed(client: number, edge: number, time: number): void {
     this.prefetcher.stayed?.(client, edge, time);
+    this.management?.manager.stayed?.(client, edge, time);
   }
 
   left(client: number, edge: number, time: number): void {
     this.prefetcher.left?.(client, edge, time);
+    this.management?.manager.left?.(client, edge, time);
   }
 
   private advance(client: Client, time: number): void {
@@ -210,34 +218,23 @@ export class Coordinator implements PresenceListener {
   }
 
   private record(client: Client, from: Edge, to: Edge, time: number): void {
-    const { log } = this.options;
     const { request, orders } = this;
-    const rank = this.predict(client.id, from.id, time).rankOf(to.id) + 1;
-    const id = log.addHandover(time, client.pseudonym, from.name, to.name, Number.isFinite(rank) ? rank : null);
     const need = request ? request.neededBefore : orders.needOf(client.id);
-    if (!need) return;
-
-    const wouldHold = orders instanceof ShadowOrders && orders.holds(to.id, need.object);
-    const arrival = { client: need.owner, need: { objects: need.objects, interval: need.interval } };
-    if (request || !to.agent) {
-      log.judgeHandover(id, wouldHold || (request?.report.held ?? false));
-      // An agent that could not tell all that comes next has yet to learn the stream, or its other tracks.
-      const next = request?.report.next;
-      if (next === undefined || (next && next.objects.length < need.objects.length))
-        to.agent?.socket.emit('arrived', arrival, () => {});
-      return;
-    }
-    to.agent.socket.timeout(AGENT_ANSWER_MILLISECONDS).emit('arrived', arrival, (error, held) => {
-      try {
-        log.judgeHandover(id, wouldHold || (!error && held === true));
-      } catch {
-        // The database has closed, or has failed and said so itself.
-      }
+    this.handovers.record({
+      time,
+      client: client.pseudonym,
+      from,
+      to,
+      prediction: this.predict(client.id, from.id, time),
+      need,
+      wouldHold: need !== undefined && orders instanceof ShadowOrders && orders.holds(to.id, need.object),
+      request: request?.report,
     });
   }
 
   private forget(client: number): void {
     this.presence.forget(client);
     this.prefetcher.forget?.(client);
+    this.management?.manager.forget?.(client);
   }
 }

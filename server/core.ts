@@ -1,15 +1,18 @@
 import { type Logger, pino } from 'pino';
-import { DEFAULT_STRATEGY, strategies } from '../placement/strategies.js';
+import { badOption } from '../common/errors.js';
+import { chooseStrategy } from '../placement/axes.js';
+import { DEFAULT_STRATEGY } from '../placement/strategies.js';
 import { restoreModel, saveModel } from '../predictors/model-snapshot.js';
 import type { AccessPoint } from '../traces/mobility-trace.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
 import type { EdgeGrouping } from '../traces/site-plan.js';
+import { Activity } from './activity.js';
 import { Coordinator } from './coordinator.js';
 import { Edges } from './edges.js';
 import { Intake } from './intake.js';
 import { Site } from './site.js';
 import { Database, lockFolder } from './store/database.js';
-import { EventLog } from './store/event-log.js';
+import { EventLog, type Judgement } from './store/event-log.js';
 import { loadModel, storeModel } from './store/model-store.js';
 import { Secrets } from './store/secrets.js';
 import { Tokens } from './store/tokens.js';
@@ -20,6 +23,8 @@ export interface CoreOptions {
   /** An admin token that works beside those in the database. */
   token?: string;
   strategy?: string;
+  /** A policy that fills whole edges from time to time, such as `score`, beside the strategy's prefetch. */
+  management?: string;
   /** Predict and score, but order no prefetch. */
   shadow?: boolean;
   /** Seconds after its last event at which a client counts as gone. */
@@ -36,6 +41,11 @@ export interface CoreOptions {
 /** The server's state, read from its folder, without any listener. */
 export class Core {
   readonly now: () => number;
+  /** While a change from a cluster's log is applied: the time at which it was made, which every server goes by. */
+  changeTime: number | undefined;
+  /** Takes an agent's word on a handover. */
+  answered = (judgement: Judgement) => this.coordinator.handovers.judge(judgement);
+  readonly activity = new Activity();
   readonly logger: Logger;
   readonly strategy: string;
   readonly shadow: boolean;
@@ -51,12 +61,14 @@ export class Core {
   private readonly held: { close(): void }[] = [];
 
   constructor(options: CoreOptions) {
-    const { data, shadow = false, gap = DEFAULT_GAP_SECONDS, now = () => Date.now() / 1000 } = options;
-    const choice = strategies.choose(options.strategy ?? DEFAULT_STRATEGY);
-    const strategy = choice.create();
+    const { data, shadow = false, gap = DEFAULT_GAP_SECONDS, now: clock = () => Date.now() / 1000 } = options;
+    const now = () => this.changeTime ?? clock();
+    const { label, strategy } = chooseStrategy(options.strategy ?? DEFAULT_STRATEGY, {
+      management: options.management,
+    });
     this.now = now;
     this.logger = options.logger ?? pino({ enabled: false });
-    this.strategy = choice.label;
+    this.strategy = label;
     this.shadow = shadow;
     this.gap = gap;
     try {
@@ -77,6 +89,8 @@ export class Core {
         edges: this.edges,
         site: this.site,
         now,
+        activity: this.activity,
+        answered: (judgement) => this.answered(judgement),
       });
       this.intake = new Intake(this);
       this.restore();
@@ -98,6 +112,15 @@ export class Core {
     };
   }
 
+  /** It outlasts a restart, for as long as the strategy is spelt the same. */
+  setBudget(overhead: number): void {
+    const { prefetcher, stirred } = this.coordinator;
+    if (!prefetcher.setBudget) throw badOption(`${this.strategy} has no budget; roam has`);
+    this.database.write('INSERT OR REPLACE INTO budget VALUES (?, ?)', this.strategy, overhead);
+    prefetcher.setBudget(overhead);
+    for (const edge of this.edges.connected) stirred.add(edge);
+  }
+
   /** Does nothing for a strategy whose state cannot be saved. */
   saveModel(): void {
     const parts = this.coordinator.modelParts;
@@ -113,6 +136,11 @@ export class Core {
 
   private restore(): void {
     const { coordinator } = this;
+    const budget = this.database.get<{ overhead: number }>(
+      'SELECT overhead FROM budget WHERE strategy = ?',
+      this.strategy,
+    );
+    if (budget) coordinator.prefetcher.setBudget?.(budget.overhead);
     const parts = coordinator.modelParts;
     const saved = parts && loadModel(this.database);
     if (parts && saved) {

@@ -1,6 +1,12 @@
 import type { Socket } from 'socket.io';
 import { InputError } from '../common/errors.js';
-import { type AgentEvents, type EdgeTotals, emptyEdgeTotals, type ServerEvents } from '../protocol/messages.js';
+import {
+  type AgentEvents,
+  type EdgeTotals,
+  emptyEdgeTotals,
+  type PurgeOrder,
+  type ServerEvents,
+} from '../protocol/messages.js';
 import type { Database } from './store/database.js';
 
 export type AgentSocket = Socket<AgentEvents, ServerEvents>;
@@ -9,11 +15,34 @@ export type AgentSocket = Socket<AgentEvents, ServerEvents>;
 const MAX_EDGES = { operator: 50_000, events: 20_000 };
 const TOTAL_KEYS = Object.keys(emptyEdgeTotals()) as (keyof EdgeTotals)[];
 
+/** What every server of a cluster may know of an agent's connection. */
+export interface AgentCard {
+  edge: string;
+  peerUrl: string;
+  capacity?: number;
+}
+
+export interface AgentLink extends AgentCard {
+  /** Absent where the agent is connected to another server of the cluster, which gives it its orders. */
+  socket?: AgentSocket;
+  /** For a question, wherever the agent is connected. */
+  timeout(milliseconds: number): {
+    emitWithAck(event: 'inspect' | 'purge', ...order: PurgeOrder[]): Promise<unknown>;
+  };
+}
+
+export function linkTo(
+  connection: { data: AgentCard; timeout(milliseconds: number): unknown },
+  socket?: AgentSocket,
+): AgentLink {
+  return { ...connection.data, socket, timeout: connection.timeout.bind(connection) as AgentLink['timeout'] };
+}
+
 export interface Edge {
   readonly id: number;
   readonly name: string;
   /** Absent while no agent serves this edge. */
-  agent?: { socket: AgentSocket; peerUrl: string };
+  agent?: AgentLink;
   congested: boolean;
   /** The size last ordered for the mobile part of its store. */
   reservedBytes?: number;

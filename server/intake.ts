@@ -74,7 +74,7 @@ export class Intake {
     return accepted;
   }
 
-  report(edge: Edge, { requests, stations = [], needs = [] }: ReportBatch): void {
+  report(edge: Edge, { requests, stations = [], needs = [], demand = [] }: ReportBatch): void {
     const { coordinator, now } = this.parts;
     const events = stations.map(({ kind, client, radio, connectedFor, age = 0 }) => {
       return { kind, client, radio, age: connectedFor, accessPoint: edge.name, time: now() - age };
@@ -83,6 +83,7 @@ export class Intake {
     for (const request of requests) coordinator.requested(edge, this.clientOf(request), request);
     if (requests.length > 0) this.heardAt.set('request', now());
     for (const need of needs) coordinator.needChanged(edge, this.clientOf(need), need.client, need.next);
+    coordinator.management?.demanded(edge, demand, now());
   }
 
   /** Lets through the disconnections that no roam has followed; with `all`, those still waiting too. */

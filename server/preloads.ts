@@ -1,6 +1,7 @@
 import { type PreloadOrder, type PreloadResult, preloadResultSchema } from '../protocol/messages.js';
 import type { Core } from './core.js';
-import type { Edge } from './edges.js';
+import type { AgentSocket, Edge } from './edges.js';
+import type { Journal } from './journal.js';
 
 const RETRY_SECONDS = 60;
 /** Also keeps an agent's answer within the longest wait that a timer allows. */
@@ -16,16 +17,25 @@ export interface Preload extends PreloadPlan {
   edges: ({ edge: string; state: 'waiting' | 'running' | 'done' | 'missed' } & Partial<PreloadResult>)[];
 }
 
+export interface Attempt {
+  preload: number;
+  edge: string;
+  result: PreloadResult;
+}
+
 type PlanRow = Omit<PreloadPlan, 'urls'> & { id: number; urls: string };
 
 /**
  * Fills edges with named content between a start and a deadline, earliest deadline first and one order at a
- * time for each edge. Anything else that places content, such as relocation ahead of a crowd, can `schedule` too.
+ * time for each edge.
  */
 export class Preloads {
   private readonly running = new Map<string, number>();
 
-  constructor(private readonly core: Core) {}
+  constructor(
+    private readonly core: Core,
+    private readonly journal: Journal,
+  ) {}
 
   schedule({ urls, renditions, start, deadline }: PreloadPlan, edges: readonly string[]): number {
     const { database } = this.core;
@@ -61,6 +71,11 @@ export class Preloads {
     return this.core.database.write('DELETE FROM preloads WHERE id = ?', id).changes > 0;
   }
 
+  record({ preload, edge, result }: Attempt): void {
+    const sql = 'UPDATE preload_edges SET done = ?, tried = ?, result = ? WHERE preload = ? AND edge = ?';
+    this.core.database.write(sql, Number(result.failed === 0), this.core.now(), JSON.stringify(result), preload, edge);
+  }
+
   dropEndedBefore(time: number): void {
     this.core.database.write('DELETE FROM preloads WHERE deadline < ?', time);
   }
@@ -73,12 +88,15 @@ export class Preloads {
     for (const due of database.all<PlanRow & { edge: string }>(sql, { now: now() })) {
       const edge = edges.find(due.edge);
       // A failure to store the outcome only means that the order is given again.
-      if (edge?.agent && !this.running.has(edge.name)) this.run(due, edge, edge.agent).catch(() => {});
+      if (edge?.agent?.socket && !this.running.has(edge.name))
+        this.run(due, edge, edge.agent.socket)
+          .catch(() => {})
+          .finally(() => this.running.delete(edge.name));
     }
   }
 
-  private async run(plan: PlanRow, edge: Edge, { socket }: NonNullable<Edge['agent']>): Promise<void> {
-    const { database, now, logger } = this.core;
+  private async run(plan: PlanRow, edge: Edge, socket: AgentSocket): Promise<void> {
+    const { now, logger } = this.core;
     const seconds = Math.min(MAX_ATTEMPT_SECONDS, plan.deadline - now());
     const order = { urls: JSON.parse(plan.urls), renditions: plan.renditions, seconds };
     this.running.set(edge.name, plan.id);
@@ -90,12 +108,10 @@ export class Preloads {
       socket.once('disconnect', finish);
       socket.timeout(1000 * (seconds + RETRY_SECONDS)).emit('preload', order, (_error, result) => finish(result));
     });
-    this.running.delete(edge.name);
     const { data: result } = preloadResultSchema.safeParse(answer);
     // Without an answer the agent has gone, and the order is given again as soon as it is back.
     if (!result) return;
     logger.info({ preload: plan.id, edge: edge.name, ...result }, 'preload ended');
-    const sql = 'UPDATE preload_edges SET done = ?, tried = ?, result = ? WHERE preload = ? AND edge = ?';
-    database.write(sql, Number(result.failed === 0), now(), JSON.stringify(result), plan.id, edge.name);
+    await this.journal.submit('preloadTried', { preload: plan.id, edge: edge.name, result });
   }
 }

@@ -1,6 +1,7 @@
 import type { PurgeOrder } from '../protocol/messages.js';
 import type { Core } from './core.js';
 import type { Edge } from './edges.js';
+import type { Journal } from './journal.js';
 
 const ANSWER_MILLISECONDS = 10_000;
 
@@ -8,12 +9,27 @@ const ANSWER_MILLISECONDS = 10_000;
 export class Purges {
   private readonly turns = new Map<Edge, Promise<number | undefined>>();
 
-  constructor(private readonly core: Core) {}
+  constructor(
+    private readonly core: Core,
+    private readonly journal: Journal,
+  ) {}
+
+  add(order: PurgeOrder): void {
+    this.core.database.write(
+      'INSERT INTO purges (received, what) VALUES (?, ?)',
+      this.core.now(),
+      JSON.stringify(order),
+    );
+  }
+
+  markDone(edge: string, id: number): void {
+    const { database, edges } = this.core;
+    database.write('UPDATE edges SET last_purge = max(last_purge, ?) WHERE id = ?', id, edges.named(edge).id);
+  }
 
   async purge(order: PurgeOrder): Promise<{ purged: number; reached: string[]; pending: string[] }> {
-    const { database, edges, now } = this.core;
-    database.write('INSERT INTO purges (received, what) VALUES (?, ?)', now(), JSON.stringify(order));
-    await database.stored();
+    const { edges } = this.core;
+    await this.journal.submit('purgeOrdered', order);
     const served = edges.all.filter((edge) => edge.agent || edges.reportState(edge).run !== null);
     const counts = await Promise.all(served.map((edge) => this.catchUp(edge)));
     const namesWhere = (isReached: boolean) =>
@@ -38,7 +54,7 @@ export class Purges {
   retry(): void {
     const sql = 'SELECT id FROM edges WHERE last_purge < (SELECT max(id) FROM purges)';
     for (const { id } of this.core.database.all<{ id: number }>(sql)) {
-      if (this.core.edges.all[id].agent) void this.catchUp(this.core.edges.all[id]);
+      if (this.core.edges.all[id].agent?.socket) void this.catchUp(this.core.edges.all[id]);
     }
   }
 
@@ -48,9 +64,8 @@ export class Purges {
     let purged = 0;
     for (const { id, what } of database.all<{ id: number; what: string }>(sql, edge.id)) {
       if (!edge.agent) return undefined;
-      purged +=
-        Number(await edge.agent.socket.timeout(ANSWER_MILLISECONDS).emitWithAck('purge', JSON.parse(what))) || 0;
-      database.write('UPDATE edges SET last_purge = ? WHERE id = ?', id, edge.id);
+      purged += Number(await edge.agent.timeout(ANSWER_MILLISECONDS).emitWithAck('purge', JSON.parse(what))) || 0;
+      await this.journal.submit('purgeDone', { edge: edge.name, id });
     }
     return purged;
   }

@@ -8,13 +8,15 @@ import { isLoopback, listen, parseAddress } from '../common/listen.js';
 import { describeIssue } from '../common/schema-issue.js';
 import { MAX_MESSAGE_BYTES } from '../protocol/messages.js';
 import { AgentHub } from './agent-hub.js';
-import { createApi } from './api/api.js';
+import { createApi, isFromThisMachine } from './api/api.js';
 import type { Services } from './api/route.js';
 import { Core, type CoreOptions } from './core.js';
+import type { ServerExtension } from './extension.js';
+import { Journal } from './journal.js';
 import { Preloads } from './preloads.js';
 import { Purges } from './purges.js';
 import { sourceSettingsSchema } from './sources/settings.js';
-import { type SourceStatus, startSources } from './sources/sources.js';
+import { type SourceStatus, type Sources, startSources } from './sources/sources.js';
 import { type Statistics, statisticsOf } from './statistics.js';
 import { Upkeep, type UpkeepOptions } from './upkeep.js';
 
@@ -26,6 +28,8 @@ export interface ServerOptions extends CoreOptions, UpkeepOptions {
   listen?: string;
   /** PEM files, read again when they change. */
   tls?: { cert: string; key: string };
+  /** With `nearest`, agents take a miss to the nearest edge that holds the object. `shortest` by default. */
+  routing?: string;
   /** RADIUS, syslog and lease files. */
   sources?: z.input<typeof sourceSettingsSchema>;
 }
@@ -39,10 +43,13 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-export async function startServer(options: ServerOptions = {}): Promise<RunningServer> {
+export async function startServer(options: ServerOptions = {}, extension?: ServerExtension): Promise<RunningServer> {
   const address = parseAddress(options.listen ?? '127.0.0.1:7400');
   const sourceSettings = sourceSettingsSchema.safeParse(options.sources ?? {});
   if (!sourceSettings.success) throw badOption(`sources.${describeIssue(sourceSettings.error)}`);
+  const { routing = 'shortest' } = options;
+  if (routing !== 'shortest' && routing !== 'nearest')
+    throw badOption(`a live server's routing is shortest or nearest, not "${routing}"`);
   const certificate = options.tls && readCertificate(options.tls);
 
   const core = new Core(options);
@@ -63,29 +70,27 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
         `listening on ${address.host} needs a credential: set ROAMCACHE_TOKEN, or run "roamcache token create"`,
       );
     }
-    const [preloads, purges] = [new Preloads(core), new Purges(core)];
-    const upkeep = new Upkeep(core, preloads, options);
+    const journal = new Journal(() => services);
+    // A failure has been logged where it happened, and leaves the handover without an outcome.
+    core.answered = (judgement) => void journal.submit('judged', judgement).catch(() => {});
+    const [preloads, purges] = [new Preloads(core, journal), new Purges(core, journal)];
+    const upkeep = new Upkeep(core, preloads, journal, options);
     steps.push(() => upkeep.stop());
     await upkeep.start();
 
-    const ingest: Parameters<typeof startSources>[1]['ingest'] = async (events, source) => {
-      intake.hear(events, source);
-      await database.stored();
-    };
-    const sources = await startSources(sourceSettings.data, { ingest }, { now, logger });
-    steps.push(() => sources.close());
-
+    let sources: Sources | undefined;
     let isStopping = false;
     const services: Services = {
       core,
+      journal,
       preloads,
       purges,
       upkeep,
-      sources,
+      sources: { status: () => sources?.status() ?? [] },
       credentialsChanged: () => hub.checkCredentials(),
       isReady: () => !isStopping && database.isWritable,
     };
-    const api = createApi(services);
+    const api = createApi(services, extension);
     const http = certificate ? createTlsServer(certificate, api) : createServer(api);
     const io = new Server(http, {
       serveClient: false,
@@ -95,10 +100,23 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
       // An agent begins to prefetch by itself only once it has noticed that the server is gone.
       pingInterval: 5000,
       pingTimeout: 10_000,
-      // Only browsers send an Origin, and no web page has any business posing as an agent.
-      allowRequest: (request, answer) => answer(null, !isStopping && request.headers.origin === undefined),
+      allowRequest: (request, answer) =>
+        answer(null, !isStopping && (!core.tokens.isOpen || isFromThisMachine(request))),
     });
-    const hub = new AgentHub(io, core, (edge) => void purges.catchUp(edge));
+    const hub = new AgentHub(io, core, journal, {
+      routesNearest: routing === 'nearest',
+      onChange(arrived) {
+        if (arrived) void purges.catchUp(arrived);
+      },
+    });
+    const stopExtension = extension?.start(services, io);
+    steps.push(() => stopExtension?.());
+    sources = await startSources(
+      sourceSettings.data,
+      { ingest: (events, source) => journal.submit('heard', { events, source }) },
+      { now, logger },
+    );
+    steps.push(() => sources?.close());
     const url = `${certificate ? 'https' : 'http'}://${await listen(http, address)}`;
     if (http instanceof TlsServer && options.tls && certificate)
       steps.push(followCertificate(http, options.tls, certificate, logger));
@@ -109,6 +127,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
       try {
         intake.release();
         core.coordinator.sweep();
+        core.coordinator.management?.tick(now());
         hub.tick();
         preloads.tick();
         if (++ticks % TICKS_PER_PURGE_RETRY === 0) purges.retry();
@@ -122,7 +141,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
       clearInterval(ticker);
       const impatience = setTimeout(() => http.closeAllConnections(), DRAIN_MILLISECONDS);
       const idleSweeper = setInterval(() => http.closeIdleConnections(), 50);
-      await Promise.all([sources.close(), io.close()]).finally(() => {
+      await Promise.all([sources?.close(), io.close()]).finally(() => {
         clearTimeout(impatience);
         clearInterval(idleSweeper);
       });
@@ -133,7 +152,7 @@ export async function startServer(options: ServerOptions = {}): Promise<RunningS
     return {
       url,
       statistics: () => statisticsOf(core),
-      sources: () => sources.status(),
+      sources: services.sources.status,
       close: () => (closing ??= undo()),
     };
   } catch (error) {

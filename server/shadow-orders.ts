@@ -1,15 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import { AgentOrders } from './agent-orders.js';
+import type { LiveNeed } from './clients.js';
+import type { Edge } from './edges.js';
 
 /** Shadow mode: notes what would have been prefetched, and sends no order. A copy counts as there at once. */
 export class ShadowOrders extends AgentOrders {
   private readonly copies = new LRUCache<string, true>({ max: 500_000 });
   private bytes = 0;
 
-  override push(client: number, target: number): void {
-    const need = this.needOf(client);
-    const current = this.edgeOf(client);
-    if (!need || current?.id === target) return;
+  protected override send(need: LiveNeed, current: Edge | undefined, target: number): void {
     this.copy(target, need.object, need.size);
     // The read-ahead at the client's own edge is its ordinary fetch, and costs nothing.
     if (current) this.copy(current.id, need.object, 0);

@@ -38,6 +38,16 @@ export class Site {
     return this.plan.membersOf(edge);
   }
 
+  /** As in replay's campus topology: edges hang from their building's switch, and switches from one gateway. */
+  hopsToOrigin(edge: string): number {
+    return this.switchOf(edge) === undefined ? 2 : 3;
+  }
+
+  hopsBetween(from: string, to: string): number {
+    if (from === to) return 0;
+    return this.switchOf(from) === this.switchOf(to) ? 2 : this.hopsToOrigin(from) + this.hopsToOrigin(to) - 2;
+  }
+
   replaceAccessPoints(accessPoints: readonly AccessPoint[]): void {
     this.edges.checkRoomFor(this.planFor(accessPoints).edgeNames);
     this.database.write('DELETE FROM access_points');
@@ -55,6 +65,11 @@ export class Site {
     for (const name of accessPoints)
       this.database.write('INSERT OR REPLACE INTO assignments VALUES (?, ?)', name, edge);
     this.load();
+  }
+
+  private switchOf(edge: string): string | undefined {
+    const { group } = this.placeOf(edge);
+    return group === edge ? undefined : group;
   }
 
   private planFor(listed: readonly AccessPoint[]): SitePlan {

@@ -25,11 +25,15 @@ export const trafficFiguresSchema = z.object({
   prefetchBytes: figure('pushed to edges, used or not, and read-ahead that nobody took'),
   readAheadBytes: figure("fetched early by a client's own edge, on the way to others"),
   overhead: figure('prefetchBytes over deliveredBytes'),
+  savedBytes: figure('deliveredBytes less originBytes: what the uplink was spared'),
+  firstRequests: figure('first requests of streaming clients after a handover'),
+  firstRequestDelayMs: figure('their mean time at the edge, from the request to the last byte'),
 });
 
 export const statisticsSchema = z.object({
   strategy: z.string(),
   shadow: z.boolean(),
+  budget: figure('the overhead that prefetch keeps within; absent for a strategy that has no budget').optional(),
   shadowOverhead: figure(
     'in shadow mode: the overhead that prefetch would have had since the server started',
   ).optional(),
@@ -55,10 +59,22 @@ export function handoverFigures(counts: HandoverCounts): z.infer<typeof handover
 }
 
 export function trafficFigures(totals: EdgeTotals): z.infer<typeof trafficFiguresSchema> {
-  const { requests, hits, deliveredBytes, originBytes, readAheadBytes } = totals;
+  const { requests, hits, deliveredBytes, originBytes, readAheadBytes, firstRequests } = totals;
   const prefetchBytes = prefetchBytesOf(totals);
   const [hitRatio, overhead] = [ratio(hits, requests), ratio(prefetchBytes, deliveredBytes)];
-  return { requests, hits, hitRatio, deliveredBytes, originBytes, prefetchBytes, readAheadBytes, overhead };
+  return {
+    requests,
+    hits,
+    hitRatio,
+    deliveredBytes,
+    originBytes,
+    prefetchBytes,
+    readAheadBytes,
+    overhead,
+    savedBytes: deliveredBytes - originBytes,
+    firstRequests,
+    firstRequestDelayMs: ratio(totals.firstRequestMilliseconds, firstRequests),
+  };
 }
 
 export function statisticsOf({ strategy, shadow, log, edges, coordinator }: Core): Statistics {
@@ -66,6 +82,7 @@ export function statisticsOf({ strategy, shadow, log, edges, coordinator }: Core
   return {
     strategy,
     shadow,
+    ...(coordinator.prefetcher.setBudget && { budget: coordinator.prefetcher.overhead }),
     ...(shadow && { shadowOverhead: ratio(prefetchBytes, deliveredBytes) }),
     clients: coordinator.presence.count,
     edges: edges.all.length,

@@ -1,7 +1,8 @@
-import { type ScheduledTask, schedule } from 'node-cron';
+import { type RunCoordinator, type ScheduledTask, schedule } from 'node-cron';
 import { badOption, messageOf } from '../common/errors.js';
 import type { Core } from './core.js';
 import { rollUp } from './history.js';
+import type { Journal } from './journal.js';
 import type { Preloads } from './preloads.js';
 import { Backups } from './store/backups.js';
 import type { Database } from './store/database.js';
@@ -39,6 +40,7 @@ export class Upkeep {
   constructor(
     private readonly core: Core,
     private readonly preloads: Preloads,
+    private readonly journal: Journal,
     { data, retentionDays = 30, backups = 3 }: UpkeepOptions,
   ) {
     if (!(retentionDays > 0)) throw badOption('the retention must be a number of days above zero');
@@ -48,20 +50,32 @@ export class Upkeep {
     this.backups = data === undefined ? undefined : new Backups(data, core.database, Math.max(1, backups), core.logger);
   }
 
-  /** Catches up on what fell due while the server was down. */
-  async start(): Promise<void> {
+  /** Catches up on what fell due while the server was down. In a cluster, the coordinator picks one server each time. */
+  async start(runCoordinator?: RunCoordinator): Promise<void> {
     const { logger } = this.core;
     await this.run('rollUp');
     await this.run('retention');
     const jobs = (Object.keys(SCHEDULE) as Job[]).filter((job) => job !== 'backup' || this.makesBackups);
     const attempt = (job: Job) =>
-      this.run(job).catch((error) => logger.error({ job, cause: messageOf(error) }, 'upkeep failed'));
-    this.tasks = jobs.map((job) => schedule(SCHEDULE[job], () => attempt(job), { noOverlap: true }));
+      this.order(job).catch((error) => logger.error({ job, cause: messageOf(error) }, 'upkeep failed'));
+    this.tasks = jobs.map((job) =>
+      schedule(SCHEDULE[job], () => attempt(job), {
+        name: job,
+        noOverlap: true,
+        distributed: runCoordinator !== undefined,
+        runCoordinator,
+      }),
+    );
   }
 
   async stop(): Promise<void> {
     await Promise.all(this.tasks.map((task) => task.destroy()));
     await this.backups?.settled();
+  }
+
+  /** A backup is made by the server that is asked; the other jobs tend the copy that each server keeps. */
+  order(job: Job): Promise<void> {
+    return job === 'backup' ? this.run(job) : this.journal.submit('jobDue', job);
   }
 
   async run(job: Job): Promise<void> {
@@ -81,6 +95,7 @@ export class Upkeep {
       return deleteClient(store, pseudonym);
     };
     intake.forget(pseudonym);
+    coordinator.handovers.recentUrls.clear();
     coordinator.clients.forget(pseudonym);
     const rows = eraseIn(database);
     log.recount();

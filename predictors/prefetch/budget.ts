@@ -31,8 +31,17 @@ export class Budget {
 
   constructor(
     private readonly view: PrefetchView,
-    private readonly overhead: number,
+    public overhead: number,
   ) {}
+
+  /** Holds from now on: what was delivered before earns nothing more, and a cut also ends what was saved up. */
+  change(overhead: number): void {
+    this.lapsed += (overhead - this.overhead) * this.view.traffic().deliveredBytes;
+    const isCut = overhead < this.overhead;
+    this.overhead = overhead;
+    if (isCut) this.lapsed += Math.max(0, this.balance());
+    this.offersSinceReview = OFFERS_PER_REVIEW;
+  }
 
   /** Notes an offer, and says whether it is good enough. `chance` is that of saving a handover. */
   considers(chance: number, bytes: number, time: number): boolean {

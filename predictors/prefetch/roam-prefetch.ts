@@ -64,7 +64,11 @@ export class RoamPrefetch implements Prefetcher {
   }
 
   get overhead(): number {
-    return this.settings.budget;
+    return this.budget.overhead;
+  }
+
+  setBudget(overhead: number): void {
+    this.budget.change(overhead);
   }
 
   joined(client: number, edge: number, time: number): void {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { nameSchema } from '../../protocol/messages.js';
-import { ROLES, type TokenRecord, tokenRequestSchema } from '../store/tokens.js';
+import { mintToken, ROLES, type TokenRecord, tokenRequestSchema } from '../store/tokens.js';
 import { type Job, SCHEDULE } from '../upkeep.js';
 import { found, idParameter, isoOrNull, isoTime, route, toIso } from './route.js';
 
@@ -12,6 +12,8 @@ const tokenSchema = z.object({
   created: isoTime,
   revoked: isoTime.nullable(),
 });
+
+const budgetSchema = z.strictObject({ budget: z.number().min(0).max(100) });
 
 const shown = <Token extends TokenRecord>(token: Token) => ({
   ...token,
@@ -36,7 +38,10 @@ export const adminRoutes = [
     status: 201,
     body: tokenRequestSchema,
     result: tokenSchema.extend({ token: z.string() }),
-    handle: ({ body }, { core }) => shown(core.tokens.create(body, core.now())),
+    async handle({ body }, { journal }) {
+      const { token, made } = mintToken(body);
+      return { ...shown(await journal.submit('tokenMade', made)), token };
+    },
   }),
   route({
     method: 'delete',
@@ -45,10 +50,20 @@ export const adminRoutes = [
     roles: [],
     params: idParameter,
     result: z.object({ revoked: z.boolean() }),
-    handle({ params }, { core, credentialsChanged }) {
-      const revoked = found(core.tokens.revoke(params.id, core.now()), 'token');
-      credentialsChanged();
-      return { revoked };
+    handle: async ({ params }, { journal }) => ({
+      revoked: found(await journal.submit('tokenRevoked', params.id), 'token'),
+    }),
+  }),
+  route({
+    method: 'put',
+    path: '/api/v1/budget',
+    summary: 'Change the overhead that prefetch keeps within, from now on and across restarts',
+    roles: [],
+    body: budgetSchema,
+    result: budgetSchema,
+    async handle({ body }, { journal }) {
+      await journal.submit('budgetSet', body.budget);
+      return body;
     },
   }),
   route({
@@ -69,8 +84,8 @@ export const adminRoutes = [
         .boolean()
         .describe('false if a backup could not be changed, or a reader kept the write-ahead log from being emptied'),
     }),
-    handle: ({ body }, { core, upkeep }) =>
-      upkeep.erase('client' in body ? core.secrets.pseudonymOf(body.client) : body.pseudonym),
+    handle: ({ body }, { core, journal }) =>
+      journal.submit('erased', 'client' in body ? core.secrets.pseudonymOf(body.client) : body.pseudonym),
   }),
   route({
     method: 'post',
@@ -80,7 +95,7 @@ export const adminRoutes = [
     params: z.object({ job: z.enum(Object.keys(SCHEDULE) as Job[]) }),
     result: z.object({ done: z.string() }),
     async handle({ params }, { upkeep }) {
-      await upkeep.run(params.job);
+      await upkeep.order(params.job);
       return { done: params.job };
     },
   }),

@@ -61,14 +61,15 @@ export const contentRoutes = [
       deadline: isoTime,
     }),
     result: preloadSchema,
-    handle({ body }, { core, preloads }) {
+    async handle({ body }, { core, preloads, journal }) {
       const deadline = fromIso(body.deadline);
       const start = body.start === undefined ? deadline - LEAD_SECONDS : fromIso(body.start);
       if (deadline <= Math.max(start, core.now()))
         throw new Refusal(400, 'the deadline must be after the start, and still to come');
       const edges = edgesFor(core, body.edges, body.groups);
       if (edges.length === 0) throw new Refusal(400, 'name at least one edge or group');
-      return shown(preloads.list(preloads.schedule({ ...body, start, deadline }, edges))[0]);
+      const plan = { urls: body.urls, renditions: body.renditions, start, deadline };
+      return shown(preloads.list(await journal.submit('preloadScheduled', { plan, edges }))[0]);
     },
   }),
   route({
@@ -95,6 +96,8 @@ export const contentRoutes = [
     roles: [],
     params: idParameter,
     result: z.object({ cancelled: z.boolean() }),
-    handle: ({ params }, { preloads }) => ({ cancelled: found(preloads.cancel(params.id), 'preload') }),
+    handle: async ({ params }, { journal }) => ({
+      cancelled: found(await journal.submit('preloadCancelled', params.id), 'preload'),
+    }),
   }),
 ];

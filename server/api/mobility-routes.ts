@@ -3,7 +3,9 @@ import { NONE } from '../../common/ids.js';
 import { nameSchema } from '../../protocol/messages.js';
 import { canonicalAddress } from '../../traces/wifi/wifi-event.js';
 import type { Core } from '../core.js';
-import { found, fromIso, isoTime, Refusal, route, toIso } from './route.js';
+import { type Circumstances, circumstancesSchema, REASONS, type Reason, reasonFor } from '../explanation.js';
+import type { StoredHandover } from '../store/event-log.js';
+import { found, fromIso, idParameter, isoTime, Refusal, route, toIso } from './route.js';
 
 const MAX_EVENTS_PER_POST = 20_000;
 /** Past this a sender's clock is plainly wrong, and its operator should hear of it. */
@@ -30,6 +32,31 @@ function nextEdges({ coordinator, edges, now }: Core, client: number, edge: numb
   }));
 }
 
+const handoverSchema = z.object({
+  id: z.number(),
+  time: isoTime,
+  client: z.string().describe('a pseudonym'),
+  from: z.string(),
+  to: z.string(),
+  predictedRank: z.number().nullable().describe("the destination's place among the predictions, from 1"),
+  seamless: z.boolean().nullable().describe('null if the client was not playing'),
+  shadow: z.boolean(),
+});
+
+export const explainedSchema = handoverSchema.extend({
+  ...circumstancesSchema.shape,
+  reason: z.enum(Object.keys(REASONS) as Reason[]),
+  explanation: z.string().describe('the reason in a sentence'),
+  url: z.string().describe('of the next segment; only for an admin, and only for the latest 5,000').optional(),
+});
+
+const shown = ({ time, seamless, shadow, ...handover }: StoredHandover) => ({
+  ...handover,
+  time: toIso(time),
+  seamless: seamless === null ? null : seamless === 1,
+  shadow: shadow === 1,
+});
+
 const limitOf = (usual: number, max: number) => z.coerce.number().int().min(1).max(max).default(usual);
 
 export const mobilityRoutes = [
@@ -45,8 +72,8 @@ export const mobilityRoutes = [
       accepted: z.number(),
       late: z.number().describe('older than what was known of their client, and ignored'),
     }),
-    handle({ body, credential }, { core }) {
-      const { site, edges, intake, now } = core;
+    async handle({ body, credential }, { core, journal }) {
+      const { site, edges, now } = core;
       const events = body.map((event) => ({ ...event, time: fromIso(event.time) }));
       const early = events.findIndex(({ time }) => time > now() + MAX_SECONDS_AHEAD);
       if (early >= 0) throw new Refusal(400, `[${early}].time: more than a day ahead of the server's clock`);
@@ -63,7 +90,7 @@ export const mobilityRoutes = [
         edgeNames.flatMap((name) => name ?? []),
         'events',
       );
-      const accepted = intake.post(events);
+      const accepted = await journal.submit('posted', events);
       return { accepted, late: events.length - accepted };
     },
   }),
@@ -78,25 +105,23 @@ export const mobilityRoutes = [
       edge: nameSchema.optional(),
       client: nameSchema.describe('a pseudonym').optional(),
     }),
-    result: z.array(
-      z.object({
-        id: z.number(),
-        time: isoTime,
-        client: z.string().describe('a pseudonym'),
-        from: z.string(),
-        to: z.string(),
-        predictedRank: z.number().nullable().describe("the destination's place among the predictions, from 1"),
-        seamless: z.boolean().nullable().describe('null if the client was not playing'),
-        shadow: z.boolean(),
-      }),
-    ),
-    handle: ({ query }, { core }) =>
-      core.log.handovers(query).map(({ time, seamless, shadow, ...handover }) => ({
-        ...handover,
-        time: toIso(time),
-        seamless: seamless === null ? null : seamless === 1,
-        shadow: shadow === 1,
-      })),
+    result: z.array(handoverSchema),
+    handle: ({ query }, { core }) => core.log.handovers(query).map(shown),
+  }),
+  route({
+    method: 'get',
+    path: '/api/v1/handovers/{id}',
+    summary: 'One handover, with what was predicted and prefetched, and why it was seamless or not',
+    roles: ['viewer'],
+    params: idParameter,
+    result: explainedSchema,
+    handle({ params, credential }, { core }) {
+      const { circumstances, ...stored } = found(core.log.handover(params.id), 'handover');
+      const [handover, known] = [shown(stored), JSON.parse(circumstances) as Circumstances];
+      const reason = reasonFor(handover, known);
+      const url = credential.role === 'admin' ? core.coordinator.handovers.recentUrls.peek(params.id) : undefined;
+      return { ...handover, ...known, reason, explanation: REASONS[reason], url };
+    },
   }),
   route({
     method: 'get',

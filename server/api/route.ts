@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Core } from '../core.js';
+import type { Journal } from '../journal.js';
 import type { Preloads } from '../preloads.js';
 import type { Purges } from '../purges.js';
 import type { Sources } from '../sources/sources.js';
@@ -8,10 +9,11 @@ import type { Upkeep } from '../upkeep.js';
 
 export interface Services {
   core: Core;
+  journal: Journal;
   preloads: Preloads;
   purges: Purges;
   upkeep: Upkeep;
-  sources: Sources;
+  sources: Pick<Sources, 'status'>;
   credentialsChanged(): void;
   isReady(): boolean;
 }
@@ -38,6 +40,8 @@ export interface Route<Params = unknown, Query = unknown, Body = unknown, Result
   body?: z.ZodType<Body>;
   /** For a body that is a file rather than JSON to be checked: its media types. It arrives as a Buffer. */
   upload?: string[];
+  /** The most bytes in an upload, where that is not the usual limit. */
+  uploadLimit?: number;
   result: z.ZodType<Result>;
   /** For a result that is text. */
   resultType?: string;

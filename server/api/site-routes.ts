@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../common/errors.js';
-import { nameSchema } from '../../protocol/messages.js';
+import { edgeDetailSchema, nameSchema } from '../../protocol/messages.js';
 import { readAccessPoints } from '../../traces/access-points.js';
 import type { AccessPoint } from '../../traces/mobility-trace.js';
 import type { Core } from '../core.js';
@@ -26,6 +26,8 @@ const edgeSchema = placeSchema.extend({
   reports: z.number().describe('requests that its agent has reported, each counted once'),
   ...trafficFiguresSchema.shape,
 });
+
+const AGENT_ANSWER_MILLISECONDS = 3000;
 
 const nameParameter = z.object({ name: nameSchema });
 
@@ -74,6 +76,24 @@ export const siteRoutes = [
     handle: ({ params }, { core }) => describeEdge(core, found(core.edges.find(params.name), 'edge')),
   }),
   route({
+    method: 'get',
+    path: '/api/v1/edges/{name}/store',
+    summary: "Ask an edge's agent for its health, both parts of its store and its most requested objects",
+    roles: ['viewer'],
+    params: nameParameter,
+    result: edgeDetailSchema,
+    async handle({ params }, { core }) {
+      const { agent } = found(core.edges.find(params.name), 'edge');
+      const answer = await agent
+        ?.timeout(AGENT_ANSWER_MILLISECONDS)
+        .emitWithAck('inspect')
+        .catch(() => undefined);
+      const { data } = edgeDetailSchema.safeParse(answer);
+      if (!data) throw new Refusal(409, agent ? "the edge's agent did not answer" : 'no agent serves this edge');
+      return data;
+    },
+  }),
+  route({
     method: 'put',
     path: '/api/v1/edges/{name}',
     summary: 'Say which access points an edge serves, whatever the grouping would',
@@ -81,8 +101,8 @@ export const siteRoutes = [
     params: nameParameter,
     body: z.strictObject({ accessPoints: z.array(nameSchema).max(10_000) }),
     result: edgeSchema,
-    handle({ params, body }, { core }) {
-      core.site.assign(params.name, body.accessPoints);
+    async handle({ params, body }, { core, journal }) {
+      await journal.submit('assigned', { edge: params.name, accessPoints: body.accessPoints });
       return describeEdge(core, core.edges.named(params.name));
     },
   }),
@@ -101,9 +121,9 @@ export const siteRoutes = [
     roles: [],
     upload: ['text/csv', 'application/geo+json'],
     result: z.object({ accessPoints: z.number(), positioned: z.number() }),
-    async handle({ body }, { core }) {
+    async handle({ body }, { journal }) {
       const accessPoints = await readUpload(Buffer.isBuffer(body) ? body : Buffer.alloc(0));
-      core.site.replaceAccessPoints(accessPoints);
+      await journal.submit('listed', accessPoints);
       return { accessPoints: accessPoints.length, positioned: accessPoints.filter(({ position }) => position).length };
     },
   }),

@@ -1,3 +1,5 @@
+import type { HandoverNews } from '../activity.js';
+import type { Circumstances } from '../explanation.js';
 import type { Database } from './database.js';
 
 export interface Sighting {
@@ -32,7 +34,13 @@ export interface StoredHandover {
   seamless: number | null;
 }
 
+export interface Judgement extends Pick<StoredHandover, 'id' | 'client' | 'time'> {
+  seamless: boolean;
+}
+
 const PAGE = 10_000;
+const HANDOVER_COLUMNS =
+  'id, time, client, from_edge "from", to_edge "to", predicted_rank predictedRank, shadow, seamless';
 
 /** What the server has seen. */
 export class EventLog {
@@ -62,11 +70,13 @@ export class EventLog {
     this.database.write(sql, this.now(), time, client, kind, place, edge, source);
   }
 
-  /** `rank` counts from 1. Gives the handover's id. */
-  addHandover(time: number, client: string, from: string, to: string, rank: number | null): number {
-    const sql = `INSERT INTO handovers (received, time, client, from_edge, to_edge, predicted_rank, shadow)
-      VALUES (?, ?, ?, ?, ?, ?, ?)`;
-    const { id } = this.database.write(sql, this.now(), time, client, from, to, rank, Number(this.shadow));
+  /** Gives the handover's id. */
+  addHandover(handover: Omit<HandoverNews, 'id' | 'seamless'>, circumstances: Circumstances): number {
+    const { time, client, from, to, predictedRank: rank } = handover;
+    const sql = `INSERT INTO handovers (received, time, client, from_edge, to_edge, predicted_rank, shadow, circumstances)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?)`;
+    const known = JSON.stringify(circumstances);
+    const { id } = this.database.write(sql, this.now(), time, client, from, to, rank, Number(this.shadow), known);
     this.tally.handovers++;
     if (rank === 1) this.tally.predictedFirst++;
     if (rank !== null && rank <= 3) this.tally.predictedInThree++;
@@ -74,11 +84,21 @@ export class EventLog {
   }
 
   /** Records that the client of a handover was streaming, and whether its new edge was ready. */
-  judgeHandover(id: number, seamless: boolean): void {
-    if (this.database.write('UPDATE handovers SET seamless = ? WHERE id = ?', Number(seamless), id).changes === 0)
-      return;
-    this.tally.streamingHandovers++;
-    if (seamless) this.tally.seamless++;
+  judgeHandover({ id, client, time, seamless }: Judgement): HandoverNews | undefined {
+    const select = `SELECT ${HANDOVER_COLUMNS} FROM handovers WHERE client = ? AND time = ?`;
+    // Another server of a cluster may have numbered it a little differently.
+    const row =
+      this.database.get<StoredHandover>(`${select} AND id = ?`, client, time, id) ??
+      this.database.get<StoredHandover>(`${select} AND id > (SELECT max(id) FROM handovers) - ${PAGE}`, client, time);
+    if (!row) return undefined;
+    this.database.write('UPDATE handovers SET seamless = ? WHERE id = ?', Number(seamless), row.id);
+    if (row.seamless === null) this.tally.streamingHandovers++;
+    this.tally.seamless += Number(seamless) - (row.seamless ?? 0);
+    return { id: row.id, time, client, from: row.from, to: row.to, predictedRank: row.predictedRank, seamless };
+  }
+
+  handover(id: number): (StoredHandover & { circumstances: string }) | undefined {
+    return this.database.get(`SELECT ${HANDOVER_COLUMNS}, circumstances FROM handovers WHERE id = ?`, id);
   }
 
   /** In pages, so that the caller may write in between. */
@@ -94,7 +114,7 @@ export class EventLog {
 
   /** Newest first. */
   handovers(filter: { limit: number; before?: number; edge?: string; client?: string }): StoredHandover[] {
-    const sql = `SELECT id, time, client, from_edge "from", to_edge "to", predicted_rank predictedRank, shadow, seamless
+    const sql = `SELECT ${HANDOVER_COLUMNS}
       FROM handovers WHERE id < :before AND (:edge IS NULL OR :edge IN (from_edge, to_edge))
       AND (:client IS NULL OR client = :client) ORDER BY id DESC LIMIT :limit`;
     const { limit, before = Number.MAX_SAFE_INTEGER, edge = null, client = null } = filter;

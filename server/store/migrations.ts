@@ -24,7 +24,8 @@ export const MIGRATIONS = [
      to_edge TEXT NOT NULL,
      predicted_rank INTEGER,
      shadow INTEGER NOT NULL,
-     seamless INTEGER
+     seamless INTEGER,
+     circumstances TEXT NOT NULL
    ) STRICT;
    CREATE INDEX handovers_by_received ON handovers (received);
 
@@ -68,6 +69,8 @@ export const MIGRATIONS = [
    ) STRICT;
 
    CREATE TABLE secret_key (id INTEGER PRIMARY KEY CHECK (id = 1), fingerprint TEXT NOT NULL) STRICT;
+   CREATE TABLE budget (strategy TEXT PRIMARY KEY, overhead REAL NOT NULL) STRICT;
+   CREATE TABLE cluster (id INTEGER PRIMARY KEY CHECK (id = 1), position TEXT NOT NULL) STRICT;
    CREATE TABLE history (hour INTEGER PRIMARY KEY, handovers TEXT NOT NULL, totals TEXT) STRICT;
    CREATE TABLE purges (id INTEGER PRIMARY KEY AUTOINCREMENT, received REAL NOT NULL, what TEXT NOT NULL) STRICT;
 

@@ -32,7 +32,17 @@ const FOUNDER: Credential = { id: 0, role: 'admin', edge: null };
 const COLUMNS = 'id, name, role, edge, created, revoked';
 
 /** A token is 256 random bits, so a plain digest is as good as a slow one. */
-const digestOf = (token: string) => hash('sha256', token);
+export const digestOf = (token: string) => hash('sha256', token);
+
+export interface NewToken extends Pick<TokenRecord, 'name' | 'role' | 'edge'> {
+  digest: string;
+}
+
+/** The token itself is given here, once, and kept nowhere. */
+export function mintToken({ role, edge, name = edge ?? role }: z.infer<typeof tokenRequestSchema>) {
+  const token = `rc_${role}_${randomBytes(32).toString('base64url')}`;
+  return { token, made: { digest: digestOf(token), name, role, edge: edge ?? null } satisfies NewToken };
+}
 
 /** Read from the database at every use, so that another process can make and revoke them. */
 export class Tokens {
@@ -66,15 +76,22 @@ export class Tokens {
     return known ?? (this.isOpen ? FOUNDER : undefined);
   }
 
-  /** The token itself is given here, once, and kept nowhere. */
-  create(
-    { role, edge, name = edge ?? role }: z.infer<typeof tokenRequestSchema>,
-    now: number,
-  ): TokenRecord & { token: string } {
-    const token = `rc_${role}_${randomBytes(32).toString('base64url')}`;
+  add({ digest, name, role, edge }: NewToken, now: number): TokenRecord {
     const sql = 'INSERT INTO tokens (hash, name, role, edge, created) VALUES (?, ?, ?, ?, ?)';
-    const { id } = this.database.write(sql, digestOf(token), name, role, edge ?? null, now);
-    return { id, name, role, edge: edge ?? null, created: now, revoked: null, token };
+    const { id } = this.database.write(sql, digest, name, role, edge, now);
+    return { id, name, role, edge, created: now, revoked: null };
+  }
+
+  create(request: z.infer<typeof tokenRequestSchema>, now: number): TokenRecord & { token: string } {
+    const { token, made } = mintToken(request);
+    return { ...this.add(made, now), token };
+  }
+
+  /** Of the tokens with which another server may prove that it is the operator's. */
+  adminDigests(): string[] {
+    const sql = "SELECT hash FROM tokens WHERE role = 'admin' AND revoked IS NULL";
+    const stored = this.database.all<{ hash: string }>(sql).map((row) => row.hash);
+    return this.isOpen ? [digestOf('')] : [...stored, ...(this.founderDigest ? [String(this.founderDigest)] : [])];
   }
 
   list(): TokenRecord[] {
