@@ -43,6 +43,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   EROFS: 'the file system is read-only',
   EADDRINUSE: 'the port is already in use',
   EADDRNOTAVAIL: 'this machine has no such address',
+  ECONNREFUSED: 'nothing listens there',
   ENOTFOUND: 'unknown host name',
 };
 

@@ -10,6 +10,8 @@ const MAX_ATTEMPT_SECONDS = 6 * 3600;
 export interface PreloadPlan extends Omit<PreloadOrder, 'seconds'> {
   start: number;
   deadline: number;
+  /** Seconds after which it is done again, until it is cancelled. */
+  every: number | null;
 }
 
 export interface Preload extends PreloadPlan {
@@ -37,10 +39,10 @@ export class Preloads {
     private readonly journal: Journal,
   ) {}
 
-  schedule({ urls, renditions, start, deadline }: PreloadPlan, edges: readonly string[]): number {
+  schedule({ urls, renditions, start, deadline, every }: PreloadPlan, edges: readonly string[]): number {
     const { database } = this.core;
-    const sql = 'INSERT INTO preloads (urls, renditions, start, deadline) VALUES (?, ?, ?, ?)';
-    const { id } = database.write(sql, JSON.stringify(urls), renditions, start, deadline);
+    const sql = 'INSERT INTO preloads (urls, renditions, start, deadline, every) VALUES (?, ?, ?, ?, ?)';
+    const { id } = database.write(sql, JSON.stringify(urls), renditions, start, deadline, every);
     for (const edge of new Set(edges))
       database.write('INSERT INTO preload_edges (preload, edge) VALUES (?, ?)', id, edge);
     return id;
@@ -77,11 +79,12 @@ export class Preloads {
   }
 
   dropEndedBefore(time: number): void {
-    this.core.database.write('DELETE FROM preloads WHERE deadline < ?', time);
+    this.core.database.write('DELETE FROM preloads WHERE deadline < ? AND every IS NULL', time);
   }
 
   tick(): void {
     const { database, edges, now } = this.core;
+    this.repeat();
     const sql = `SELECT preloads.*, edge FROM preloads JOIN preload_edges ON preload = id
       WHERE start <= :now AND deadline > :now AND NOT done AND (tried IS NULL OR tried <= :now - ${RETRY_SECONDS})
       ORDER BY deadline`;
@@ -92,6 +95,20 @@ export class Preloads {
         this.run(due, edge, edge.agent.socket)
           .catch(() => {})
           .finally(() => this.running.delete(edge.name));
+    }
+  }
+
+  /** The last outcome stays on show until the next turn begins. Turns missed altogether are not made up for. */
+  private repeat(): void {
+    const { database, now } = this.core;
+    const sql = 'SELECT * FROM preloads WHERE start + every <= ?';
+    for (const { id, start, every } of database.all<PlanRow & { every: number }>(sql, now())) {
+      const shift = every * Math.floor((now() - start) / every);
+      database.write('UPDATE preloads SET start = start + :shift, deadline = deadline + :shift WHERE id = :id', {
+        id,
+        shift,
+      });
+      database.write('UPDATE preload_edges SET done = 0, tried = NULL, result = NULL WHERE preload = ?', id);
     }
   }
 

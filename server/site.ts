@@ -9,6 +9,7 @@ interface Row {
   y: number | null;
   floor: number | null;
   group: string | null;
+  projection: string | null;
 }
 
 /** The operator's access points and the edges that serve them. An assignment by name comes before the grouping. */
@@ -51,9 +52,17 @@ export class Site {
   replaceAccessPoints(accessPoints: readonly AccessPoint[]): void {
     this.edges.checkRoomFor(this.planFor(accessPoints).edgeNames);
     this.database.write('DELETE FROM access_points');
-    for (const { name, position, floor = null, group = null } of accessPoints) {
-      const sql = 'INSERT OR REPLACE INTO access_points VALUES (?, ?, ?, ?, ?)';
-      this.database.write(sql, name, position?.x ?? null, position?.y ?? null, floor, group);
+    for (const { name, position, projection, floor = null, group = null } of accessPoints) {
+      const sql = 'INSERT OR REPLACE INTO access_points VALUES (?, ?, ?, ?, ?, ?)';
+      this.database.write(
+        sql,
+        name,
+        position?.x ?? null,
+        position?.y ?? null,
+        floor,
+        group,
+        projection ? JSON.stringify(projection) : null,
+      );
     }
     this.load();
   }
@@ -82,9 +91,10 @@ export class Site {
     const { database } = this;
     this.accessPoints = database
       .all<Row>('SELECT * FROM access_points ORDER BY rowid')
-      .map(({ name, x, y, floor, group }) => ({
+      .map(({ name, x, y, floor, group, projection }) => ({
         name,
         position: x === null || y === null ? undefined : { x, y },
+        projection: projection === null ? undefined : JSON.parse(projection),
         floor: floor ?? undefined,
         group: group ?? undefined,
       }));

@@ -12,6 +12,7 @@ const preloadSchema = z.object({
   ...preloadOrderSchema.omit({ seconds: true }).shape,
   start: isoTime,
   deadline: isoTime,
+  every: z.number().nullable(),
   edges: z.array(
     preloadResultSchema.partial().extend({ edge: z.string(), state: z.enum(['waiting', 'running', 'done', 'missed']) }),
   ),
@@ -59,6 +60,7 @@ export const contentRoutes = [
       groups: z.array(nameSchema).max(100).default([]).describe('buildings, or other groups of the access-point list'),
       start: isoTime.describe('by default an hour before the deadline').optional(),
       deadline: isoTime,
+      every: z.number().min(3600).max(1e8).describe('seconds after which to do it again, until cancelled').optional(),
     }),
     result: preloadSchema,
     async handle({ body }, { core, preloads, journal }) {
@@ -66,9 +68,12 @@ export const contentRoutes = [
       const start = body.start === undefined ? deadline - LEAD_SECONDS : fromIso(body.start);
       if (deadline <= Math.max(start, core.now()))
         throw new Refusal(400, 'the deadline must be after the start, and still to come');
+      const { every = null } = body;
+      if (every !== null && every < deadline - start)
+        throw new Refusal(400, 'every: must be at least the time from the start to the deadline');
       const edges = edgesFor(core, body.edges, body.groups);
       if (edges.length === 0) throw new Refusal(400, 'name at least one edge or group');
-      const plan = { urls: body.urls, renditions: body.renditions, start, deadline };
+      const plan = { urls: body.urls, renditions: body.renditions, start, deadline, every };
       return shown(preloads.list(await journal.submit('preloadScheduled', { plan, edges }))[0]);
     },
   }),

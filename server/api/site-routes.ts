@@ -11,9 +11,15 @@ import type { Edge } from '../edges.js';
 import { trafficFigures, trafficFiguresSchema } from '../statistics.js';
 import { found, isoOrNull, isoTime, Refusal, route } from './route.js';
 
+const pointSchema = z.object({ x: z.number(), y: z.number() });
+
 const placeSchema = z.object({
   name: z.string(),
-  position: z.object({ x: z.number(), y: z.number() }).describe('metres').optional(),
+  position: pointSchema.describe('metres').optional(),
+  projection: z
+    .object({ origin: pointSchema, scale: z.number() })
+    .describe('where degrees were given: the position is their Mercator coordinates, less origin, times scale')
+    .optional(),
   floor: z.number().optional(),
   group: z.string().optional(),
 });

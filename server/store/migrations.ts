@@ -48,7 +48,7 @@ export const MIGRATIONS = [
      last_purge INTEGER NOT NULL DEFAULT 0
    ) STRICT;
 
-   CREATE TABLE access_points (name TEXT PRIMARY KEY, x REAL, y REAL, floor REAL, "group" TEXT) STRICT;
+   CREATE TABLE access_points (name TEXT PRIMARY KEY, x REAL, y REAL, floor REAL, "group" TEXT, projection TEXT) STRICT;
    CREATE TABLE assignments (access_point TEXT PRIMARY KEY, edge TEXT NOT NULL) STRICT;
 
    CREATE TABLE tokens (
@@ -79,7 +79,8 @@ export const MIGRATIONS = [
      urls TEXT NOT NULL,
      renditions TEXT NOT NULL,
      start REAL NOT NULL,
-     deadline REAL NOT NULL
+     deadline REAL NOT NULL,
+     every REAL
    ) STRICT;
    CREATE TABLE preload_edges (
      preload INTEGER NOT NULL REFERENCES preloads ON DELETE CASCADE,

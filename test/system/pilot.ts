@@ -9,12 +9,7 @@ import { ADMIN } from '../server/harness.js';
 
 export const patiently = { timeout: 60_000, interval: 20 };
 
-export async function freePort() {
-  const server = createServer();
-  const address = await listen(server, { host: '127.0.0.1', port: 0 });
-  await new Promise((resolve) => server.close(resolve));
-  return address.split(':')[1];
-}
+export { freePort } from '../support/ports.js';
 
 /** An origin, and a real agent for each named edge. */
 export async function startEdges(server, names, optionsOf = (_name) => ({})) {
