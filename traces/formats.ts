@@ -8,6 +8,7 @@ import { radiusDetail } from './readers/radius-detail.js';
 import { syslog } from './readers/syslog.js';
 import { trackGeoJson } from './readers/track-geojson.js';
 import { trackText } from './readers/track-text.js';
+import { umass } from './readers/umass.js';
 
 /** Every input format. The first that recognises a file reads it, so the less particular ones come last. */
 export const formats: readonly Format<FormatKind>[] = [
@@ -16,6 +17,7 @@ export const formats: readonly Format<FormatKind>[] = [
   accessPointGeoJson,
   radiusDetail,
   syslog,
+  umass,
   associationCsv,
   trackText,
   accessPointCsv,

@@ -18,11 +18,11 @@ export async function readRequests(paths: string[], _hints: InputHints = {}): Pr
       format ||= name;
       if (name !== format) throw badFile(`is ${name}, but the files before it are ${format}`, path);
       const skips = new SkipCounter(path, skipped);
-      const before = log.length;
+      const before = log.count;
       await read(skips, log);
-      skips.refuseIfMostlySkipped(log.length - before);
+      skips.refuseIfMostlySkipped(log.count - before);
     });
   }
-  if (log.length === 0) throw badFile('there are no requests', paths[0]);
+  if (log.count === 0) throw badFile('there are no requests', paths[0]);
   return { ...log.columns(), skipped, format };
 }

@@ -2,16 +2,24 @@ import { withRoomFor } from '../common/arrays.js';
 import { checkRowCount } from './input/limits.js';
 import { Spellings } from './input/spellings.js';
 import { WideIds } from './input/wide-ids.js';
+import { RequestRows } from './request-rows.js';
 import type { RequestTrace } from './request-trace.js';
 
-/** Gathers the requests of one or more files: all by key, or all as records with a numeric id, a size and a time. */
+export type RequestColumns = Omit<RequestTrace, 'skipped' | 'format'>;
+
+/** Gathers the requests of one or more files: all as bare keys, all as binary records, or all as rows of a log. */
 export class RequestLog {
-  length = 0;
+  readonly rows = new RequestRows();
+  private length = 0;
   private objects = new Int32Array(0);
   private times = new Float64Array(0);
   private sizes = new Float64Array(0);
   private readonly keys = new Spellings();
   private readonly numericIds = new WideIds();
+
+  get count(): number {
+    return this.length + this.rows.length;
+  }
 
   addKey(key: string): void {
     checkRowCount(this.length + 1);
@@ -37,7 +45,8 @@ export class RequestLog {
     this.objects[this.length++] = object;
   }
 
-  columns(): Omit<RequestTrace, 'skipped' | 'format'> {
+  columns(): RequestColumns {
+    if (this.rows.length > 0) return this.rows.columns();
     const objects = this.objects.subarray(0, this.length);
     const objectCount = this.numericIds.size;
     if (objectCount === 0) return { objects, objectCount: this.keys.names.length };

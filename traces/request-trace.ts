@@ -1,14 +1,23 @@
 import type { SkippedRows } from './mobility-trace.js';
 
-/** A sequence of requests as parallel columns, in file order. */
+/** A sequence of requests as parallel columns. Text logs with times are in time order, all others in file order. */
 export interface RequestTrace {
   /** Dense ids from 0 to `objectCount - 1`, in order of first appearance. */
   objects: Int32Array;
   objectCount: number;
-  /** Bytes, by object (the size at its first request), where the trace has sizes. */
+  /** By object: its URL, path or id, where the log has a field for one. */
+  objectNames?: string[];
+  /** Bytes, by object, where the trace has sizes; 0 for an object whose size no row gives. */
   sizes?: Float64Array;
   /** Seconds, by request, where the trace has times. */
   times?: Float64Array;
+  /** Whether `times` count from 1970. */
+  wallClock?: boolean;
+  /** By request, where the log names clients: indexes into `clientNames`, or NONE for a row that names none. */
+  clients?: Int32Array;
+  clientNames?: string[];
   skipped: SkippedRows[];
+  /** What is suspicious about the input, and what was done about it. */
+  warnings?: string[];
   format: string;
 }

@@ -21,7 +21,7 @@ export function inOrder(column: Float64Array, order: Uint32Array): Float64Array 
 }
 
 /** Numbers what occurs by first appearance, so that ids do not depend on how the input was ordered or split. */
-function renumber<T>(column: Int32Array, order: Uint32Array, items: readonly T[]): [Int32Array, T[]] {
+export function renumber<T>(column: Int32Array, order: Uint32Array, items: readonly T[]): [Int32Array, T[]] {
   const newIds = new Int32Array(items.length).fill(NONE);
   const used: T[] = [];
   const result = new Int32Array(order.length);

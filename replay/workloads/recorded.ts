@@ -1,5 +1,7 @@
 import { badOption } from '../../common/errors.js';
 import { type Random, seededRandom } from '../../common/random.js';
+import { type JoinedRequests, joinRequests } from '../../traces/join-requests.js';
+import type { MobilityTrace } from '../../traces/mobility-trace.js';
 import type { RequestTrace } from '../../traces/request-trace.js';
 import { defineWorkload, type RequestSource, type WorkloadContext } from './workload.js';
 
@@ -9,47 +11,61 @@ class RecordedRequests implements RequestSource {
   object = 0;
   size = 0;
   place = 0;
+  client: number | undefined = undefined;
   private next = 0;
   private latestTime: number;
+  private readonly times: Float64Array | undefined;
   private readonly places: Random;
 
   constructor(
     private readonly trace: RequestTrace,
+    private readonly joined: JoinedRequests | undefined,
     private readonly context: WorkloadContext,
     private readonly rate: number,
   ) {
     this.count = trace.objects.length;
-    this.from = context.span ? 'clients' : 'edges';
+    this.from = joined ? 'clients' : 'edges';
     this.places = seededRandom(context.seed);
-    this.latestTime = trace.times?.[0] ?? 0;
+    this.times = (joined ?? trace).times;
+    this.latestTime = (context.mobilityTrace ?? trace).times?.[0] ?? 0;
   }
 
   wait(): number {
-    const { span } = this.context;
-    if (span) return (span.end - span.start) / this.count;
-    if (!this.trace.times) return 1 / this.rate;
-    const wait = Math.max(0, this.trace.times[this.next] - this.latestTime);
+    if (!this.times) return 1 / this.rate;
+    const wait = Math.max(0, this.times[this.next] - this.latestTime);
     this.latestTime += wait;
     return wait;
   }
 
   draw(): void {
     this.place = this.places();
+    this.client = this.joined?.clients[this.next];
     this.object = this.trace.objects[this.next++];
-    this.size = this.trace.sizes?.[this.object] ?? this.context.objectSize;
+    this.size = this.trace.sizes?.[this.object] || this.context.objectSize;
   }
+}
+
+/** Every run of an experiment makes its workload anew, from the same two traces. */
+const joins = new WeakMap<RequestTrace, { mobility: MobilityTrace; settings: string; joined: JoinedRequests }>();
+
+function joinOnce(requests: RequestTrace, mobility: MobilityTrace, { seed, gap }: WorkloadContext): JoinedRequests {
+  const settings = `${seed} ${gap}`;
+  const known = joins.get(requests);
+  if (known?.mobility === mobility && known.settings === settings) return known.joined;
+  const joined = joinRequests(requests, mobility, { seed, gap });
+  joins.set(requests, { mobility, settings, joined });
+  return joined;
 }
 
 export const recorded = defineWorkload({
   name: 'recorded',
-  summary: 'the requests of --requests in order, each from an edge or a present client drawn by the seed',
+  summary: 'the requests of --requests, each from its own client where --mobility has it, else as drawn by the seed',
   parameters: { rate: { summary: 'requests a second, where nothing gives times', default: 100, min: 1e-6, max: 1e9 } },
   create(context, { rate }) {
-    const { requestTrace } = context;
+    const { requestTrace, mobilityTrace } = context;
     if (!requestTrace) throw badOption('the recorded workload needs a request trace; give one with --requests');
-    const notes = context.span && [
-      'requests are spread evenly over the mobility trace, each from a client drawn by the seed',
-    ];
-    return { requests: () => new RecordedRequests(requestTrace, context, rate), notes };
+    const joined = mobilityTrace && joinOnce(requestTrace, mobilityTrace, context);
+    const notes = [...(requestTrace.warnings ?? []), ...(joined?.notes ?? [])];
+    return { requests: () => new RecordedRequests(requestTrace, joined, context, rate), notes };
   },
 });

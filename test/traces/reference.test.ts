@@ -4,7 +4,6 @@ import { readMobility } from '../../traces/read-mobility.js';
 import { readRequests } from '../../traces/read-requests.js';
 import { summariseTrace } from '../../traces/summary.js';
 import { dataPath, describeWith } from '../support/needs.js';
-import { refusalOf } from './support.js';
 
 // The counts come from an independent implementation of the same definitions.
 
@@ -46,8 +45,12 @@ describeWith({ data: ['requests'] }, 'request traces', () => {
     expect(binary.objects).toEqual(text.objects);
   });
 
-  test('the UMass layout is refused, not taken for keys', async () => {
-    const error = await refusalOf(readRequests([dataPath('requests/umass-youtube.dat')]));
-    expect(error.message).toMatch(/:1: not a request trace in a known format/);
+  test('the UMass layout is read, less the rows that name no video, and its 1988 row is pointed out', async () => {
+    const trace = await readRequests([dataPath('requests/umass-youtube.dat')]);
+    expect(trace).toMatchObject({ format: 'umass', wallClock: true, skipped: [{ count: 2375 }] });
+    expect(trace.objects.length).toBe(37_500 - 2375);
+    expect(trace.objectNames.filter((name) => name.includes('&'))).toEqual([]);
+    expect(trace.warnings).toEqual([expect.stringMatching(/1 row is dated far .*1988-11-08 .*:37500/)]);
+    expect(trace.times.at(-1) - trace.times[0]).toBeLessThan(86_400);
   });
 });

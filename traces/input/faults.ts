@@ -25,6 +25,11 @@ export class SkipCounter {
   skip(reason: string, line: number, text: string): void {
     this.count++;
     this.first ??= { reason, line, text };
+    this.leaveOut(reason, line);
+  }
+
+  /** Counts a row that was understood but is of no use, and so casts no doubt on the format. */
+  leaveOut(reason: string, line: number): void {
     let entry = this.skipped.find((known) => known.reason === reason);
     if (!entry) {
       entry = { reason, count: 0, examples: [] };

@@ -1,9 +1,12 @@
 import { type Bytes, openBytes } from './bytes.js';
 import { Decoder, utf16Variant } from './decoder.js';
 import { badFile } from './faults.js';
+import { LIMITS } from './limits.js';
 import { LINE_BREAK, type LineHandler, splitLines, withoutDebris } from './text.js';
 
 const SAMPLE_LINES = 500;
+
+const isFilled = (line: string) => /^\s*[^\s#]/.test(line);
 
 /** Text can be padded with NULs or be UTF-16, but then it has none of the other low control codes as characters. */
 function isBinary(head: Buffer): boolean {
@@ -42,6 +45,12 @@ export class Source {
     return this.sampled;
   }
 
+  /** Whether most of the first lines that hold something pass a test. */
+  mostLinesAre(fits: (line: string) => boolean): boolean {
+    const filled = this.sample.filter((line) => isFilled(line) && line.length <= LIMITS.lineLength);
+    return filled.length > 0 && 2 * filled.filter(fits).length >= filled.length;
+  }
+
   async *texts(): AsyncGenerator<string> {
     const decoder = new Decoder(this.file, this.bytes.head);
     for await (const chunk of this.bytes.chunks) yield decoder.decode(chunk);
@@ -50,5 +59,12 @@ export class Source {
 
   eachLine(handle: LineHandler): Promise<void> {
     return splitLines(this.texts(), this.file, handle);
+  }
+
+  /** Passes over empty lines and comments. */
+  eachFilledLine(handle: LineHandler): Promise<void> {
+    return this.eachLine((text, line) => {
+      if (isFilled(text)) handle(text, line);
+    });
   }
 }
