@@ -1,8 +1,11 @@
 import { type EdgeTotals, emptyEdgeTotals } from '../protocol/messages.js';
 import { ClientNews } from './client-news.js';
+import { Demand } from './demand.js';
+import { edgeDetail } from './detail.js';
 import { Fetcher } from './fetching/fetcher.js';
 import { Resolver } from './fetching/resolver.js';
 import { Upstream } from './fetching/upstream.js';
+import { FirstRequests } from './first-requests.js';
 import { Manifests } from './manifests.js';
 import { StreamFollower } from './media/stream-follower.js';
 import { prometheusText } from './metrics.js';
@@ -10,6 +13,7 @@ import { type AgentOptions, readOptions } from './options.js';
 import { PeerKey } from './peer-key.js';
 import { Prefetcher } from './prefetcher.js';
 import { Pace } from './preload/pace.js';
+import { Placer } from './preload/placer.js';
 import { Preloader } from './preload/preloader.js';
 import { Purger } from './purger.js';
 import { Reporter } from './reporter.js';
@@ -41,6 +45,7 @@ export interface RunningAgent {
 export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const settings = readOptions(options);
   const { origins, logger, overrides, server } = settings;
+  const startedAt = performance.now();
   const totals = emptyEdgeTotals();
   const store = new ObjectStore(settings, totals);
   await store.restore();
@@ -52,22 +57,31 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const fetcher = new Fetcher(upstream, store, manifests, settings);
   const resolver = new Resolver(store, fetcher);
   const streams = new Streams({ settings, follower, manifests, store, resolver });
-  const gateway = new Gateway({ resolver, fetcher, upstream, streams, origins, logger });
+  const demand = new Demand(settings);
+  const firstRequests = new FirstRequests(totals);
+  const gateway = new Gateway({ resolver, fetcher, upstream, streams, demand, origins, logger });
   const prefetcher = new Prefetcher({ settings, store, resolver, streams });
-  const preloader = new Preloader({ settings, store, resolver, streams, pace: new Pace(prefetcher.queue, fetcher) });
+  const preloadParts = { settings, store, resolver, streams, pace: new Pace(prefetcher.queue, fetcher) };
+  const preloader = new Preloader(preloadParts);
+  const placer = new Placer(preloadParts, totals);
   const purger = new Purger(settings, fetcher, store);
-  const reporter = new Reporter(() => ({ totals: { ...totals }, congested: fetcher.isCongested() }), logger);
+  const reporter = new Reporter(() => ({ totals: { ...totals }, congested: fetcher.isCongested() }), demand, logger);
   const standby = new Standby(upstream, totals, logger);
   const peerOrders = new PeerOrders({ origins, peerKey, prefetcher, store });
   const news = new ClientNews(settings, reporter, standby);
   const edge: Edge = {
-    welcomed(key) {
-      peerKey.secret = key;
+    welcomed(welcome) {
+      peerKey.secret = welcome.peerKey;
+      demand.monitor(welcome.monitor === true);
       standby.end();
     },
     lostServer: () => standby.begin(),
     arrived({ client, need }) {
-      void streams.adopt(client, need).then(() => news.needChanged({ client }, streams.needOf(client)));
+      const hasAsked = firstRequests.arrived({ client, need });
+      // What the client has asked for here is newer than the server's word, if it has shown all of its tracks.
+      const isFollowed = hasAsked && (streams.needOf(client)?.objects.length ?? 0) >= need.objects.length;
+      if (!isFollowed)
+        void streams.adopt(client, need).then(() => news.needChanged({ client }, streams.needOf(client)));
       return need.objects.every((object) => prefetcher.holds(object));
     },
     prefetch: (order) => prefetcher.order(order),
@@ -75,6 +89,8 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     reserve: (bytes) => store.reserve(bytes),
     purge: (order) => purger.obey(order),
     preload: (order) => preloader.preload(order),
+    placement: (order) => placer.order(order),
+    inspect: () => edgeDetail(store, origins, startedAt),
     standby(order) {
       standby.order = order;
     },
@@ -85,7 +101,16 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const isStopping = () => closing !== undefined;
   const metrics = () => prometheusText({ totals, store, backlog: reporter.backlog, standby, link });
   const listener = await startListener(settings, {
-    clients: new ClientRequests({ origins, store, gateway, streams, totals, news: link && news }),
+    clients: new ClientRequests({
+      origins,
+      store,
+      gateway,
+      streams,
+      totals,
+      demand,
+      firstRequests,
+      news: link && news,
+    }),
     control: new Control({ settings, peerKey, gateway, purger, peerOrders, standby, isStopping, metrics }),
     via: upstream.via,
   }).catch(async (error) => {
@@ -101,6 +126,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   async function close(): Promise<void> {
     prefetcher.close();
     preloader.close();
+    placer.close();
     await listener.close();
     await news.close();
     await reporter.close(LAST_REPORTS_MS);

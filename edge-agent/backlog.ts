@@ -15,7 +15,7 @@ const MAX_NEED_AGE_MS = 10_000;
 const LISTS = ['stations', 'requests', 'needs'] as const;
 
 export type NeedReport = NonNullable<ReportBatch['needs']>[number];
-export type EdgeState = Pick<ReportBatch, 'totals' | 'congested'>;
+export type EdgeState = Pick<ReportBatch, 'totals' | 'congested' | 'demand'>;
 export type Report =
   | { list: 'stations'; report: StationReport }
   | { list: 'requests'; report: RequestReport }

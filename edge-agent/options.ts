@@ -33,6 +33,8 @@ export interface AgentOptions {
   /** The largest body that is stored in one piece. */
   maxObjectSize?: string;
   strategy?: string;
+  /** In place of the strategy's own. */
+  admission?: string;
   eviction?: string;
   tlsCert?: string;
   tlsKey?: string;
@@ -98,6 +100,7 @@ export function readOptions(options: AgentOptions) {
     memoryBytes: size(options.memorySize ?? AGENT_DEFAULTS.memorySize, '--memory-size'),
     maxObjectBytes,
     strategy: options.strategy ?? (server === undefined ? AGENT_DEFAULTS.plainStrategy : AGENT_DEFAULTS.strategy),
+    admission: options.admission,
     eviction: options.eviction ?? AGENT_DEFAULTS.eviction,
     tls: tlsCert && tlsKey ? { cert: tlsCert, key: tlsKey } : undefined,
     overrides: [...overrides(options.realTime, true), ...overrides(options.onDemand, false)].sort(

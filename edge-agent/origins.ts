@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { badOption } from '../common/errors.js';
 import { readCmcd } from './media/cmcd.js';
-import { percentDecoded } from './media/urls.js';
+import { percentDecoded, withoutQuery } from './media/urls.js';
 
 /** One URL on a listed origin. Only `Origins` makes these, so nothing else can be fetched. */
 export interface Resource {
@@ -75,6 +75,11 @@ export class Origins {
     return privateQuery.length > 0 && queryPairs(url).some((pair) => privateQuery.includes(nameOf(pair)));
   }
 
+  withoutPrivateQuery(url: string): string {
+    const kept = queryPairs(url).filter((pair) => !this.rules.privateQuery.includes(nameOf(pair)));
+    return withPairs(url, kept);
+  }
+
   /** Another port on an origin's own host is another server, not a public name. */
   private behindPublicName(host: string): string | undefined {
     const origin = this.byHost.get(hostName(host));
@@ -92,8 +97,7 @@ export class Origins {
     const kept = queryPairs(url)
       .filter((pair) => !ignoreQuery.includes(nameOf(pair)))
       .map((pair) => (privateQuery.includes(nameOf(pair)) ? `${nameOf(pair)}=${hash('sha256', pair)}` : pair));
-    const path = url.slice(0, url.indexOf('?'));
-    return kept.length > 0 ? `${path}?${kept.join('&')}` : path;
+    return withPairs(url, kept);
   }
 }
 
@@ -120,6 +124,10 @@ function hostName(host: string): string {
 function queryPairs(url: string): string[] {
   const mark = url.indexOf('?');
   return mark < 0 ? [] : url.slice(mark + 1).split('&');
+}
+
+function withPairs(url: string, pairs: readonly string[]): string {
+  return pairs.length > 0 ? `${withoutQuery(url)}?${pairs.join('&')}` : withoutQuery(url);
 }
 
 function nameOf(pair: string): string {

@@ -2,6 +2,7 @@ import type { Logger } from 'pino';
 import { RateLimit } from '../common/rate-limit.js';
 import { MAX_BATCHES_PER_SECOND, type ReportBatch } from '../protocol/messages.js';
 import { Backlog, type EdgeState, type Report } from './backlog.js';
+import type { Demand } from './demand.js';
 
 const TOTALS_EVERY_MS = 200;
 /** Batches sent and not yet acknowledged. Behind a full window, reports gather into larger batches. */
@@ -23,6 +24,7 @@ export class Reporter {
 
   constructor(
     private readonly state: () => EdgeState,
+    private readonly demand: Demand,
     private readonly logger: Logger,
   ) {}
 
@@ -74,10 +76,10 @@ export class Reporter {
     backlog.trim();
     const state = this.state();
     const stateText = JSON.stringify(state);
-    while (this.send && (backlog.hasWaiting || stateText !== this.lastState)) {
+    while (this.send && (backlog.hasWaiting || this.demand.hasNews || stateText !== this.lastState)) {
       if (backlog.unacknowledged.length >= WINDOW || !this.rate.allows()) return;
       this.lastState = stateText;
-      this.transmit(backlog.seal(state));
+      this.transmit(backlog.seal({ ...state, demand: this.demand.take() }));
     }
     if (!this.send || backlog.unacknowledged.length === 0) this.onDelivered?.();
   }

@@ -6,14 +6,17 @@ import {
   type AgentEvents,
   type Arrival,
   arrivalSchema,
+  type EdgeDetail,
   type Hello,
   type ObjectReference,
   objectListSchema,
+  type PlacementOrder,
   PROTOCOL_VERSION,
   type PrefetchOrder,
   type PreloadOrder,
   type PreloadResult,
   type PurgeOrder,
+  placementOrderSchema,
   prefetchOrderSchema,
   preloadOrderSchema,
   purgeOrderSchema,
@@ -21,6 +24,7 @@ import {
   type ServerEvents,
   type StandbyOrder,
   standbyOrderSchema,
+  type Welcome,
   welcomeSchema,
 } from '../protocol/messages.js';
 import type { Settings } from './options.js';
@@ -31,7 +35,7 @@ const MALFORMED_PRELOAD: PreloadResult = { objects: 0, bytes: 0, failed: 1, prob
 
 /** The agent, as the server's messages reach it. */
 export interface Edge {
-  welcomed(peerKey: string): void;
+  welcomed(welcome: Welcome): void;
   lostServer(): void;
   /** Whether all that the client needs is held. */
   arrived(arrival: Arrival): boolean;
@@ -39,6 +43,8 @@ export interface Edge {
   withdraw(objects: ObjectReference[]): void;
   reserve(bytes: number): void;
   standby(order: StandbyOrder): void;
+  placement(order: PlacementOrder): void;
+  inspect(): EdgeDetail;
   purge(order: PurgeOrder): Promise<number>;
   /** Undefined for no answer. */
   preload(order: PreloadOrder): Promise<PreloadResult | undefined>;
@@ -66,9 +72,9 @@ export class ServerLink {
   }
 
   connect(peerUrl: string): void {
-    const { token, edge: name, logger } = this.settings;
+    const { token, edge: name, cacheBytes: capacity, logger } = this.settings;
     const { edge } = this;
-    const auth: Hello = { protocol: PROTOCOL_VERSION, token, edge: name, run: randomUUID(), peerUrl };
+    const auth: Hello = { protocol: PROTOCOL_VERSION, token, edge: name, run: randomUUID(), peerUrl, capacity };
     const socket: Socket<ServerEvents, AgentEvents> = io(this.server + AGENT_NAMESPACE, {
       auth,
       transports: ['websocket'],
@@ -78,8 +84,8 @@ export class ServerLink {
     });
     this.socket = socket;
     socket.on('welcome', (message) =>
-      this.obey(welcomeSchema, message, ({ peerKey }) => {
-        edge.welcomed(peerKey);
+      this.obey(welcomeSchema, message, (welcome) => {
+        edge.welcomed(welcome);
         // A second welcome on one connection only changes the key.
         if (this.isUp) return;
         logger.info({ server: this.server }, 'connected to the server');
@@ -97,6 +103,8 @@ export class ServerLink {
     socket.on('withdraw', (message) => this.obey(objectListSchema, message, (objects) => edge.withdraw(objects)));
     socket.on('reserve', (message) => this.obey(reserveOrderSchema, message, ({ bytes }) => edge.reserve(bytes)));
     socket.on('standby', (message) => this.obey(standbyOrderSchema, message, (order) => edge.standby(order)));
+    socket.on('placement', (message) => this.obey(placementOrderSchema, message, (order) => edge.placement(order)));
+    socket.on('inspect', (answer) => typeof answer === 'function' && answer(edge.inspect()));
     socket.on('purge', async (message, answer) => {
       const purged = await this.obey(purgeOrderSchema, message, (order) => edge.purge(order));
       if (typeof answer === 'function') answer(purged ?? 0);

@@ -28,6 +28,7 @@ export function addAgentCommand(program: Command): void {
       '--strategy <NAME>',
       `what to admit (default: ${defaults.strategy} with --server, else ${defaults.plainStrategy})`,
     )
+    .option('--admission <NAME>', "an admission policy in place of the strategy's own")
     .option('--eviction <NAME>', 'what to evict', defaults.eviction)
     .option('--ignore-query <LIST>', 'query parameters to leave out of the cache key', listed)
     .option('--private-query <LIST>', "query parameters that are a client's credential", listed)

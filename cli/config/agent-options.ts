@@ -1,14 +1,14 @@
 import { evictions } from '../../caching/evictions.js';
 import { badOption, InputError } from '../../common/errors.js';
 import { type AgentOptions, readOptions } from '../../edge-agent/options.js';
-import { strategies } from '../../placement/strategies.js';
+import { chooseStrategy } from '../../placement/axes.js';
 import { type Config, flagOverrides, loadConfig } from './config.js';
 import type { ConfigFlags } from './flags.js';
 
 function complaintAbout(options: AgentOptions): InputError | undefined {
   try {
-    const { strategy, eviction } = readOptions(options);
-    strategies.choose(strategy).create();
+    const { strategy, admission, eviction } = readOptions(options);
+    chooseStrategy(strategy, { admission });
     evictions.choose(eviction);
     return undefined;
   } catch (error) {

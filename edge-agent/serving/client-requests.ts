@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { EdgeTotals } from '../../protocol/messages.js';
 import type { ClientNews } from '../client-news.js';
+import type { Demand } from '../demand.js';
 import type { Ask } from '../fetching/ask.js';
+import type { FirstRequests } from '../first-requests.js';
 import { type Directives, parseDirectives } from '../http/cache-control.js';
 import { endToEndFields, type Fields } from '../http/fields.js';
 import { usability } from '../http/freshness.js';
@@ -28,6 +30,8 @@ interface ClientParts {
   gateway: Gateway;
   streams: Streams;
   totals: EdgeTotals;
+  demand: Demand;
+  firstRequests: FirstRequests;
   /** Unset without a server. */
   news: ClientNews | undefined;
 }
@@ -62,7 +66,10 @@ export class ClientRequests {
     const held = isServable && entry?.holds(ranges) === true;
 
     totals.requests++;
-    if (held) totals.hits++;
+    if (entry && held) {
+      totals.hits++;
+      entry.hits++;
+    }
     let segment = false;
     let onSlice: Ask['onSlice'];
     let takeBack: (() => void) | undefined;
@@ -79,6 +86,7 @@ export class ClientRequests {
       const asked = { client, url: resource.url, range: headers.range, cmcd, onAdvance };
       const next = method === 'GET' ? streams.follow(asked) : undefined;
       segment = next !== undefined;
+      if (method === 'GET') this.parts.firstRequests.began(asked, segment, response);
       const start = openStartOf(ranges);
       // A player that asks for the rest of a file waits only for the slice it starts in.
       const holdsStart = start !== undefined && isServable && entry?.pieces.has(entry.indexAt(start)) === true;
@@ -131,6 +139,7 @@ export class ClientRequests {
     const lines = storedLines(entry, { detail: store.use(piece) === 'prefetched' ? 'prefetched' : undefined }, now);
     lines.push('content-length', String(length));
     totals.deliveredBytes += length;
+    this.parts.demand.count(entry);
     response.writeHead(200, lines).end(body);
     return true;
   }

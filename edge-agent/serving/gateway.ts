@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { messageOf } from '../../common/errors.js';
+import type { Demand } from '../demand.js';
 import type { Ask } from '../fetching/ask.js';
 import type { Fetcher } from '../fetching/fetcher.js';
 import { Reading, Vanished } from '../fetching/reading.js';
@@ -23,6 +24,7 @@ interface GatewayParts {
   fetcher: Fetcher;
   upstream: Upstream;
   streams: Streams;
+  demand: Demand;
   origins: Origins;
   logger: Logger;
 }
@@ -91,6 +93,8 @@ export class Gateway {
       if (!(answer instanceof Reading)) return await sendRelayed(exchange, answer, ask.resource);
       await this.parts.streams.learnFrom(ask.resource, answer.entry);
       await sendStored(exchange, answer, ask);
+      // Afterwards, when the length of any body is known.
+      if (ask.by === 'client' && exchange.request.method === 'GET') this.parts.demand.count(answer.entry, ask.ranges);
     } finally {
       answer.close();
     }

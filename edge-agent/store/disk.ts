@@ -49,6 +49,10 @@ export class Disk {
     this.unlock = lockFolder(data);
   }
 
+  get isFailing(): boolean {
+    return this.failing;
+  }
+
   /** Lists what an earlier run left, and removes its unfinished and damaged files. */
   async scan(): Promise<FoundFile[]> {
     const found: FoundFile[] = [];

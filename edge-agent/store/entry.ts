@@ -52,6 +52,8 @@ export class Entry {
   /** The version it replaced had earned a place in the regular part. */
   inheritsPlace = false;
   hasHeadFile = false;
+  /** Clients' requests that found it held. */
+  hits = 0;
   private cachedLines: string[] | undefined;
 
   constructor(readonly record: EntryRecord) {}

@@ -46,11 +46,12 @@ export class ObjectStore {
   private readonly reserved = { byServer: 0, forPeers: 0 };
 
   constructor(
-    { strategy, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
+    { strategy, admission, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
     private readonly totals: PrefetchTotals,
   ) {
     this.policy = createLoneStore({
       strategy,
+      admission,
       eviction,
       capacity: { amount: cacheBytes, unit: 'bytes' },
       random: Math.random,
@@ -106,6 +107,11 @@ export class ObjectStore {
   get sizes(): Record<'regular' | 'mobile', { used: number; capacity: number; count: number }> {
     const { regular, mobile = { used: 0, capacity: 0, count: 0 } } = this.policy;
     return { regular, mobile };
+  }
+
+  get diskState(): 'none' | 'working' | 'failed' {
+    if (!this.disk) return 'none';
+    return this.disk.isFailing ? 'failed' : 'working';
   }
 
   knows(key: string): boolean {
@@ -173,7 +179,8 @@ export class ObjectStore {
   keep(piece: Piece, allowance: Allowance): boolean {
     const { mobile, regular } = this.policy;
     const weight = this.weightOf(piece);
-    if (weight > Math.min(allowance.bytesLeft, regular.capacity)) return false;
+    if (this.pieces.get(piece.object) !== piece || weight > Math.min(allowance.bytesLeft, regular.capacity))
+      return false;
     allowance.bytesLeft -= weight;
     if (mobile?.delete(piece.object)) regular.insert(piece.object, weight);
     else regular.touch(regular.find(piece.object));
@@ -215,6 +222,12 @@ export class ObjectStore {
     this.forget(piece);
   }
 
+  dropFromRegular(key: string): void {
+    for (const { pieces } of this.variants.get(key) ?? []) {
+      for (const piece of pieces.values()) if (this.policy.regular.find(piece.object) !== NONE) this.drop(piece);
+    }
+  }
+
   retire(entry: Entry): void {
     entry.retired = true;
     for (const piece of entry.pieces.values()) this.drop(piece);
@@ -230,6 +243,10 @@ export class ObjectStore {
 
   keys(): Iterable<string> {
     return this.variants.keys();
+  }
+
+  *entries(): Generator<Entry> {
+    for (const entries of this.variants.values()) yield* entries;
   }
 
   /** Waits until the disk has caught up. */

@@ -89,6 +89,8 @@ test('every agent key reaches the agent, from JSON too', async () => {
     memorySize: '1GB',
     maxObjectSize: '8MiB',
     strategy: 'lce',
+    admission: 'lcd',
+    accessLog: '/var/log/access.jsonl',
     eviction: 'sieve',
     ignoreQuery: ['utm'],
     privateQuery: ['sig'],

@@ -7,7 +7,7 @@ import { startEdge } from './edge.js';
 import { startOrigin } from './origin.js';
 
 /** Speaks the server's side of the protocol and decides nothing: the test gives the orders. */
-export async function startScriptedServer(port = 0) {
+export async function startScriptedServer(port = 0, welcome = {}) {
   const http = createServer();
   const io = new Server(http, { transports: ['websocket'] });
   const agents = new Map();
@@ -19,7 +19,7 @@ export async function startScriptedServer(port = 0) {
       agent.batches.push(reportBatchSchema.parse(batch));
       stored();
     });
-    socket.emit('welcome', { peerKey: 'a key for the agents of this test' });
+    socket.emit('welcome', { peerKey: 'a key for the agents of this test', ...welcome });
   });
   const url = `http://${await listen(http, { host: '127.0.0.1', port })}`;
   const stop = () => io.close().catch(() => {});
@@ -28,9 +28,9 @@ export async function startScriptedServer(port = 0) {
 }
 
 /** An origin, a scripted server and `count` agents. */
-export async function campus(answer, count = 1, options = {}) {
+export async function campus(answer, count = 1, options = {}, welcome = {}) {
   const origin = await startOrigin(answer);
-  const server = await startScriptedServer();
+  const server = await startScriptedServer(0, welcome);
   const join = async (_, index) => {
     const name = `edge-${index}`;
     const edge = await startEdge({ origins: [origin.url], server: server.url, edge: name, ...options });
@@ -40,6 +40,8 @@ export async function campus(answer, count = 1, options = {}) {
       batches,
       reports: () => batches.flatMap((batch) => batch.requests),
       needs: () => batches.flatMap((batch) => batch.needs ?? []),
+      demand: () => batches.flatMap((batch) => batch.demand ?? []),
+      inspect: () => socket.emitWithAck('inspect'),
       tell: (event, message) => socket.emit(event, message),
       preload: (urls, more) => socket.emitWithAck('preload', { urls, renditions: 'all', seconds: 60, ...more }),
       push: (objects, source) => socket.emit('prefetch', { kind: 'push', objects, source }),
