@@ -13,6 +13,7 @@ import { type CheckedScenario, checkScenario, type Scenario } from './scenario.j
 import { type RunSettings, Simulation } from './simulation.js';
 import { loadSite, type Site } from './site.js';
 import { Graph } from './topology/graph.js';
+import { placeOrigins, withRequesters } from './topology/origins.js';
 import type { Workload } from './workloads/workload.js';
 import { workloads } from './workloads/workloads.js';
 
@@ -100,12 +101,19 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
     throw badOption(`the ${workloadChoice.name} workload makes its own requests; drop --requests or --workload`);
   }
 
+  if (scenario.requesters && scenario.mobility) {
+    throw badOption('a mobility trace says where the clients are; drop "requesters" or --mobility');
+  }
+
   const site = await loadSite(scenario);
+  if (scenario.requesters) site.topology = withRequesters(site.topology, scenario.requesters, seed);
   const { topology, topologyName, recorded, trace, notes } = site;
   const requestTrace = scenario.requests && (await readRequests(scenario.requests, scenario));
   const mobility = trace && { trace, gap, outage, warning };
-  const createWorkload = () =>
-    workloadChoice.create({
+  const homeOf = scenario.origins === undefined ? undefined : placeOrigins(topology, scenario.origins, seed);
+  const createWorkload = (): Workload => ({
+    homeOf,
+    ...workloadChoice.create({
       seed,
       requestTrace,
       mobilityTrace: trace,
@@ -114,7 +122,8 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
       segmentSeconds: scenario.segment,
       objectSize: scenario.objectSize,
       span: trace && { start: trace.times[0], end: trace.times[trace.times.length - 1] },
-    });
+    }),
+  });
   const sample = createWorkload();
   if (sample.streamFor && !mobility) {
     throw badOption(`the ${workloadChoice.name} workload needs a mobility trace; give one with --mobility`);

@@ -14,6 +14,7 @@ import {
 } from '../common/schema-parts.js';
 import { inputHintShape } from '../traces/input/hints.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
+import { MAX_NODES } from './topology/topology.js';
 
 export const SCENARIO_VERSION = 1;
 
@@ -64,6 +65,8 @@ const scenarioSchema = section({
   segment: positiveSeconds.prefault(4),
   objectSize: quantity(parseBytes).prefault('100kB'),
   topology: choice.optional(),
+  origins: number(1, MAX_NODES, true).optional(),
+  requesters: number(1, MAX_NODES, true).optional(),
   links: section({
     access: link('2ms', '100Mbit/s').prefault({}),
     internal: oneOrMore(link('0.5ms', '10Gbit/s')).prefault({}),

@@ -31,7 +31,7 @@ export class DeliveryMetrics {
   private hopRatios = 0;
   private readonly delays = new DelayHistogram();
 
-  constructor(private readonly hopsToOrigin: Int32Array) {}
+  constructor(private readonly hopsToOrigin: (edge: number, object: number) => number) {}
 
   servedByOrigin(size: number): void {
     this.originRequests++;
@@ -47,7 +47,7 @@ export class DeliveryMetrics {
     } else if (transfer.merged) {
       this.merged++;
     }
-    this.hopRatios += transfer.servedAt / this.hopsToOrigin[transfer.nodes[0]];
+    this.hopRatios += transfer.servedAt / this.hopsToOrigin(transfer.nodes[0], transfer.object);
     this.delays.add(delay);
   }
 

@@ -49,7 +49,7 @@ export class Metrics implements NetworkObserver {
 
   constructor(private readonly options: MetricsOptions) {
     const { graph, capacity, rankedObjects } = options;
-    this.delivery = new DeliveryMetrics(graph.toOrigin.hops);
+    this.delivery = new DeliveryMetrics((edge, object) => options.network().hopsToOrigin(edge, object));
     this.cache = new CacheMetrics(graph.topology);
     // A sample walks every cache, so a large network is sampled more rarely.
     const period = Math.max(DIVERSITY_PERIOD, Math.ceil((graph.origin * capacity.amount) / 2));

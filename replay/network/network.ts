@@ -88,7 +88,9 @@ export class Network implements NetworkView {
   }
 
   hopsToOrigin(node: number, object: number): number {
-    return this.graph.hops(node, this.homeOf(object)) + 1;
+    const { graph } = this;
+    const home = this.homeOf(object);
+    return home === graph.topology.gateway ? graph.toOrigin.hops[node] : graph.hops(node, home) + 1;
   }
 
   neighbours(node: number): readonly number[] {

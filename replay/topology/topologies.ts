@@ -1,5 +1,7 @@
 import { badOption } from '../../common/errors.js';
+import { randomFor, shuffled } from '../../common/random.js';
 import { countParameter, Registry } from '../../common/registry.js';
+import { grownGraph, SimpleGraph } from '../../traces/generators/graphs.js';
 import { campus } from './campus.js';
 import { defineTopology, type Link, MAX_NODES, type Topology } from './topology.js';
 
@@ -8,6 +10,10 @@ const range = (from: number, to: number) => Array.from({ length: to - from }, (_
 function numbered(nodes: number, links: Link[], edges: number[], gateway: number): Topology {
   return { names: range(1, nodes + 1).map(String), links, edges, gateway };
 }
+
+const seedParameter = { summary: 'which draw of the links', default: 1, min: 0, max: 2 ** 32 - 1, integer: true };
+
+const row = (nodes: number) => range(1, nodes).map((node) => ({ a: node - 1, b: node }));
 
 const single = defineTopology({
   name: 'single',
@@ -22,11 +28,71 @@ const line = defineTopology({
     caches: countParameter('caches in the row', 5, 1000),
     clients: { summary: 'where clients attach', default: 'first', choices: ['first', 'all'] },
   },
-  create(_, { caches, clients }) {
-    const links = range(1, caches).map((node) => ({ a: node - 1, b: node }));
-    return numbered(caches, links, range(0, clients === 'all' ? caches : 1), caches - 1);
+  create: (_, { caches, clients }) =>
+    numbered(caches, row(caches), range(0, clients === 'all' ? caches : 1), caches - 1),
+});
+
+const bus = defineTopology({
+  name: 'bus',
+  summary: 'caches in a row, with clients at each and the origin behind the last',
+  credit: 'Williams, Imperial College London',
+  parameters: { caches: countParameter('caches in the row', 10, 1000) },
+  create: (_, { caches }) => numbered(caches, row(caches), range(0, caches), caches - 1),
+});
+
+const ring = defineTopology({
+  name: 'ring',
+  summary: 'caches in a circle, with clients at each and the origin behind the first',
+  parameters: { caches: { ...countParameter('caches in the circle', 10, 10_000), min: 3 } },
+  create: (_, { caches }) => numbered(caches, [...row(caches), { a: caches - 1, b: 0 }], range(0, caches), 0),
+});
+
+const torus = defineTopology({
+  name: 'torus',
+  summary: 'wrapped lattices, each node also linked to its counterpart in every other, with clients at every node',
+  parameters: {
+    rows: countParameter('rows of each lattice', 3, 100),
+    columns: countParameter('columns of each lattice', 3, 100),
+    grids: countParameter('lattices', 1, 10),
+  },
+  create(_, { rows, columns, grids }) {
+    const size = rows * columns;
+    const nodes = range(0, size * grids);
+    const graph = new SimpleGraph();
+    for (const node of nodes) {
+      const place = node % size;
+      graph.link(node, node - (place % columns) + ((place + 1) % columns));
+      graph.link(node, node - place + ((place + columns) % size));
+      for (let other = node + size; other < nodes.length; other += size) graph.link(node, other);
+    }
+    return numbered(nodes.length, graph.links, nodes, 0);
   },
 });
+
+const generated = defineTopology({
+  name: 'generated',
+  summary: 'synthetic: a connected random graph, with clients at every node and the origin behind the oldest',
+  credit: 'Barabási and Albert, 1999',
+  parameters: {
+    caches: { ...countParameter('caches', 50, 10_000), min: 3 },
+    degree: { summary: 'the mean number of links of a node', default: 4, min: 2, max: 100 },
+    shape: { summary: 'whether well-linked nodes attract more links', default: 'hubs', choices: ['hubs', 'even'] },
+    seed: seedParameter,
+  },
+  create(_, { caches, degree, shape, seed }) {
+    const { links } = grownGraph(caches, degree, shape === 'hubs', randomFor(seed, 'topology'));
+    return numbered(caches, links, range(0, caches), 0);
+  },
+});
+
+/** The j-th child of a node may link to the j-th child of its grandparent, unless that is its parent. */
+function nephewLinks(nodes: number, arity: number): Link[] {
+  const parentOf = (node: number) => Math.floor((node - 1) / arity);
+  return range(Math.min(nodes, arity + 1), nodes).flatMap((node) => {
+    const uncle = parentOf(parentOf(node)) * arity + 1 + ((node - 1) % arity);
+    return uncle === parentOf(node) ? [] : [{ a: node, b: uncle }];
+  });
+}
 
 const tree = defineTopology({
   name: 'tree',
@@ -34,12 +100,16 @@ const tree = defineTopology({
   parameters: {
     arity: countParameter('children of each node', 3, 1000),
     levels: countParameter('levels of caches', 3, 20),
+    extra: { summary: 'the share of the links from nephews to uncles that are added', default: 0, min: 0, max: 1 },
+    seed: seedParameter,
   },
-  create(_, { arity, levels }) {
+  create(_, { arity, levels, extra, seed }) {
     const nodes = range(0, levels).reduce((sum, level) => sum + arity ** level, 0);
     if (nodes > MAX_NODES) throw badOption(`that tree has ${nodes} caches; the limit is ${MAX_NODES}`);
     const links = range(1, nodes).map((node) => ({ a: node, b: Math.floor((node - 1) / arity) }));
-    return numbered(nodes, links, range(nodes - arity ** (levels - 1), nodes), 0);
+    const optional = shuffled(nephewLinks(nodes, arity), randomFor(seed, 'topology'));
+    const added = optional.slice(0, Math.round(extra * optional.length));
+    return numbered(nodes, [...links, ...added], range(nodes - arity ** (levels - 1), nodes), 0);
   },
 });
 
@@ -73,4 +143,15 @@ const hybrid = defineTopology({
   },
 });
 
-export const topologies = new Registry('topology', [single, line, tree, mesh, hybrid, campus]);
+export const topologies = new Registry('topology', [
+  single,
+  line,
+  bus,
+  ring,
+  tree,
+  mesh,
+  torus,
+  hybrid,
+  generated,
+  campus,
+]);

@@ -107,3 +107,33 @@ describeWith({ data: ['topologies'] }, 'the Internet Topology Zoo', () => {
     expect(links.find(({ a, b }) => a === 0 && b === 1).delay).toBeCloseTo(1145 / 200_000, 4);
   });
 });
+
+describe('generated shapes', () => {
+  const create = (name) => topologies.choose(name).create({});
+  const shells = (name) => {
+    const graph = new Graph(create(name));
+    const counts = [];
+    for (const node of graph.topology.edges) counts[graph.hops(node, 0)] = (counts[graph.hops(node, 0)] ?? 0) + 1;
+    return counts;
+  };
+
+  test('rings and tori have so many nodes at each distance', () => {
+    expect(shells('ring:caches=6')).toEqual([1, 2, 2, 1]);
+    expect(shells('torus:grids=2')).toEqual([1, 5, 8, 4]);
+    expect(shells('torus:rows=2:columns=5')).toEqual([1, 3, 4, 2]);
+  });
+
+  test("Williams's ternary tree has 24 optional links, and router 6 may link to router 3 alone", () => {
+    const extraLinks = (settings) => create(`tree:levels=4:${settings}`).links.slice(39);
+    expect([0, 0.5, 1].map((share) => extraLinks(`extra=${share}`).length)).toEqual([0, 12, 24]);
+    expect(extraLinks('extra=1').filter(({ a }) => a === 5)).toEqual([{ a: 5, b: 2 }]);
+    expect(extraLinks('extra=0.5:seed=2')).not.toEqual(extraLinks('extra=0.5'));
+  });
+
+  test.each(['hubs', 'even'])('a generated graph (%s) is connected and has the degree asked for', (shape) => {
+    const topology = create(`generated:caches=68:degree=10.38:shape=${shape}`);
+    expect(topology.links.length).toBe(353);
+    expect(new Graph(topology).toOrigin.hops).not.toContain(-1);
+    expect(() => create('generated:caches=5:degree=5')).toThrow(/cannot have a mean degree/);
+  });
+});
