@@ -1,0 +1,103 @@
+import { NONE } from '../../common/ids.js';
+import type { Experiment } from '../../replay/experiment.js';
+import type { Simulation } from '../../replay/simulation.js';
+import type { MobilityTrace } from '../../traces/mobility-trace.js';
+import { TraceCursor } from '../../traces/trace-cursor.js';
+import { strongestLinks } from '../links.js';
+import { MarkCollector } from '../marks.js';
+import type { Link, ReplayFigures, ReplayFrame, ReplayOpening } from '../messages.js';
+
+/** The sides take turns of this many trace seconds, so that a step can stop early with both at one time. */
+const TURN_SECONDS = 10;
+const WORK_MILLISECONDS = 250;
+const STEPS_PER_LINKS = 10;
+
+function figuresOf(simulation: Simulation): ReplayFigures {
+  const { requests, handovers, streamingHandovers, seamlessRatio, overhead, hitRatio, ...rest } = simulation.figures();
+  const [savedBytes, delayMs] = [rest.deliveredBytes - rest.originBytes, rest.firstRequestDelayMs.mean];
+  return { requests, handovers, streamingHandovers, seamlessRatio, overhead, hitRatio, savedBytes, delayMs };
+}
+
+/** Plays an experiment's runs in step with each other. */
+export class Playback {
+  readonly opening: ReplayOpening;
+  private readonly sides: { simulation: Simulation; marks: MarkCollector }[];
+  private readonly cursor: TraceCursor;
+  private readonly edgesOfClients: Int32Array;
+  /** By edge: the handovers to each other edge so far. */
+  private readonly exits: Map<number, number>[];
+  private time: number;
+  private steps = 0;
+
+  constructor({ scenario, site, heading, runs }: Experiment) {
+    const trace = site.trace as MobilityTrace;
+    const places = trace.accessPoints.slice(0, site.topology.edges.length);
+    this.time = trace.times[0];
+    this.opening = {
+      site: { edges: places.map(({ projection: _, ...place }) => place), accessPoints: [] },
+      strategies: runs.map(({ strategy }) => strategy),
+      start: this.time,
+      end: trace.times[trace.times.length - 1],
+      wallClock: trace.wallClock,
+      synthetic: trace.synthetic,
+      clients: trace.clientNames.length,
+      handovers: heading.mobility?.handovers ?? 0,
+      skippedRows: trace.skipped.reduce((sum, { count }) => sum + count, 0),
+      notes: heading.notes,
+    };
+    this.sides = runs.map((run) => {
+      const marks = new MarkCollector();
+      const simulation = run.start({
+        watcher: {
+          handedOver: (_client, from, to, _time, seamless) => marks.handedOver(from, to, seamless),
+          pushed: (from, to) => marks.pushed(from, to),
+        },
+      });
+      return { simulation, marks };
+    });
+    this.exits = places.map(() => new Map());
+    this.edgesOfClients = new Int32Array(trace.clientNames.length).fill(NONE);
+    const place = (client: number, edge: number) => {
+      this.edgesOfClients[client] = edge;
+    };
+    this.cursor = new TraceCursor(trace, scenario.gap, {
+      joined: place,
+      left: (client) => place(client, NONE),
+      handedOver: (client, from, to) => {
+        place(client, to);
+        this.exits[from].set(to, (this.exits[from].get(to) ?? 0) + 1);
+      },
+    });
+  }
+
+  /** Stops short where the machine cannot keep up; the frame says how far it came. */
+  step(seconds: number): ReplayFrame {
+    const [goal, deadline] = [this.time + seconds, performance.now() + WORK_MILLISECONDS];
+    let finished = false;
+    while (this.time < goal && !finished && performance.now() < deadline) {
+      this.time = Math.min(goal, this.time + TURN_SECONDS);
+      while (this.cursor.nextTime <= this.time) this.cursor.step();
+      const goOn = this.sides.map(({ simulation }) => simulation.advance(Number.POSITIVE_INFINITY, this.time));
+      finished = !goOn.includes(true);
+    }
+    const clients = this.exits.map(() => 0);
+    for (const edge of this.edgesOfClients) if (edge !== NONE) clients[edge]++;
+    return {
+      time: this.time,
+      finished,
+      clients,
+      links: this.steps++ % STEPS_PER_LINKS === 0 || finished ? this.links() : undefined,
+      sides: this.sides.map(({ simulation, marks }) => ({ figures: figuresOf(simulation), marks: marks.take() })),
+    };
+  }
+
+  private links(): Link[] {
+    return this.exits.flatMap((exits, from) => {
+      const total = [...exits.values()].reduce((sum, count) => sum + count, 0);
+      return strongestLinks(
+        from,
+        [...exits].map(([to, count]) => [to, count / total]),
+      );
+    });
+  }
+}

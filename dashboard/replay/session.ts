@@ -1,0 +1,106 @@
+import { once } from 'node:events';
+import { appendFile, mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { badOption } from '../../common/errors.js';
+import { formatBytes } from '../../common/quantities.js';
+import type { Scenario } from '../../replay/scenario.js';
+import { builtPath } from '../built.js';
+import { type Answer, DASHBOARD_LIMITS, type ReplayFrame, type ReplayOpening, type UploadPiece } from '../messages.js';
+
+const HEAP_MEGABYTES = 512;
+const ANSWER_SECONDS = 90;
+
+/** One browser's replay: its uploads, and the thread that plays them. It takes one request at a time. */
+export class ReplaySession {
+  private folder: string | undefined;
+  private readonly files: (Omit<UploadPiece, 'bytes'> & { path: string })[] = [];
+  private uploadedBytes = 0;
+  private worker: Worker | undefined;
+  private work: Promise<unknown> | undefined;
+  private readonly ended = new AbortController();
+
+  upload({ kind, name, bytes }: UploadPiece & { bytes: Uint8Array }): Promise<null> {
+    return this.alone(async () => {
+      const { uploadBytes, uploadFiles } = DASHBOARD_LIMITS;
+      if (this.worker) throw badOption('this replay has already begun');
+      this.uploadedBytes += bytes.length;
+      if (this.uploadedBytes > uploadBytes)
+        throw badOption(`uploads can be at most ${formatBytes(uploadBytes)} in all; gzip the trace`);
+      this.folder ??= await mkdtemp(join(tmpdir(), 'roamcache-replay-'));
+      let file = this.files.find((one) => one.kind === kind && one.name === name);
+      if (!file) {
+        file = { kind, name, path: join(this.folder, `${String(this.files.length).padStart(3, '0')}.upload`) };
+        if (this.files.push(file) > uploadFiles) throw badOption(`a replay takes at most ${uploadFiles} files`);
+      }
+      await appendFile(file.path, bytes);
+      return null;
+    });
+  }
+
+  /** A scenario that names no trace plays the uploads. */
+  start(scenario: Scenario): Promise<ReplayOpening> {
+    return this.alone(async () => {
+      if (this.worker) throw badOption('this replay has already begun');
+      const pathsOf = (kind: string) => this.files.filter((file) => file.kind === kind).map(({ path }) => path);
+      const uploads = { mobility: pathsOf('trace'), aps: pathsOf('aps')[0] };
+      if (!scenario.mobility && uploads.mobility.length === 0) throw badOption('choose a trace, or upload one');
+      this.worker = new Worker(builtPath('replay/worker.js'), {
+        resourceLimits: { maxOldGenerationSizeMb: HEAP_MEGABYTES },
+        // The server's own flags, a larger heap among them, are not for this thread; nor are its secrets.
+        execArgv: [],
+        env: {},
+      });
+      // An error reaches whoever awaits an answer. With nobody waiting, it must not end the server.
+      this.worker.on('error', () => {});
+      const opening = await this.ask<ReplayOpening>(scenario.mobility ? scenario : { ...scenario, ...uploads });
+      await this.removeUploads();
+      return opening;
+    });
+  }
+
+  step(seconds: number): Promise<ReplayFrame> {
+    return this.alone(() => this.ask(seconds));
+  }
+
+  async close(): Promise<void> {
+    this.ended.abort(badOption('the replay was ended'));
+    await this.work?.catch(() => {});
+    await this.worker?.terminate();
+    await this.removeUploads();
+  }
+
+  private async removeUploads(): Promise<void> {
+    if (this.folder) await rm(this.folder, { recursive: true, force: true });
+  }
+
+  private async alone<Value>(task: () => Promise<Value>): Promise<Value> {
+    if (this.work) throw badOption('the replay is still busy with the last request');
+    const work = task();
+    this.work = work;
+    try {
+      return await work;
+    } finally {
+      this.work = undefined;
+    }
+  }
+
+  private async ask<Value>(message: Scenario | number): Promise<Value> {
+    if (!this.worker) throw badOption('this replay has not begun');
+    const impatience = setTimeout(
+      () => this.ended.abort(badOption(`the trace took over ${ANSWER_SECONDS} s; use roamcache replay`)),
+      1000 * ANSWER_SECONDS,
+    );
+    this.worker.postMessage(message);
+    const [answer]: Answer<Value>[] = await once(this.worker, 'message', { signal: this.ended.signal })
+      .catch((error: NodeJS.ErrnoException) => {
+        if (error.code === 'ERR_WORKER_OUT_OF_MEMORY')
+          throw badOption(`the trace needs over ${HEAP_MEGABYTES} MB of memory; use roamcache replay`);
+        throw this.ended.signal.aborted ? this.ended.signal.reason : error;
+      })
+      .finally(() => clearTimeout(impatience));
+    if ('value' in answer) return answer.value;
+    throw badOption(this.files.reduce((text, { path, name }) => text.replaceAll(path, () => name), answer.error));
+  }
+}
