@@ -13,6 +13,9 @@ export interface DataFlags extends ConfigFlags {
 export interface ServerFlags extends DataFlags, EdgeFlags {
   listen?: string;
   strategy?: string;
+  management?: string;
+  routing?: string;
+  redis?: string;
   shadow?: boolean;
   logLevel?: string;
 }

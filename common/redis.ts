@@ -23,6 +23,8 @@ export async function connectRedis(url: string, options: Omit<RedisOptions, 'rep
   });
   try {
     await redis.connect();
+    // A library that duplicates the client expects the copy to connect by itself.
+    redis.options.lazyConnect = false;
     return redis;
   } catch (error) {
     redis.disconnect();

@@ -33,6 +33,8 @@ export function prometheusText(core: Core, sources: readonly SourceStatus[]): Pr
   for (const [key, [name, help]] of Object.entries(GAUGES)) {
     new Gauge(describe(name, help)).set(Number(statistics[key as keyof Statistics]));
   }
+  const here = core.edges.connected.filter(({ agent }) => agent?.socket);
+  new Gauge(describe('agents_here', 'Agents connected to this server, of all in its cluster')).set(here.length);
   new Gauge(describe('process_resident_bytes', 'Memory of the server')).set(process.memoryUsage.rss());
 
   const served = core.edges.all.filter((edge) => edge.agent || edge.totals.requests > 0);

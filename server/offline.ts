@@ -1,14 +1,21 @@
 import { badOption } from '../common/errors.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
+import { positionIn } from './cluster/position.js';
 import { Core, type CoreOptions } from './core.js';
 import { Database } from './store/database.js';
 import type { Sighting } from './store/event-log.js';
 import { Tokens } from './store/tokens.js';
 
+function refuseInCluster(database: Database, advice: string): void {
+  if (positionIn(database) !== undefined)
+    throw badOption(`this folder is one of a cluster's, and the others would not hear of the change; ${advice}`);
+}
+
 /** Teaches a stopped server's model from a recorded trace. Only the model keeps anything of it. */
 export function train(trace: MobilityTrace, options: CoreOptions & { data: string }): void {
   const core = new Core({ ...options, accessPoints: undefined });
   try {
+    refuseInCluster(core.database, 'train a server before it founds the cluster');
     if (!core.coordinator.modelParts)
       throw badOption(`${core.strategy} keeps no model to train; roam with its own predictor does`);
     const { times, clients, places } = trace;
@@ -61,9 +68,10 @@ export function* storedEvents(
 }
 
 /** Works on a folder's tokens. A running server sees the change within a second. */
-export function withTokens<T>(data: string, create: boolean, work: (tokens: Tokens) => T): T {
-  const database = Database.in(data, { create });
+export function withTokens<T>(data: string, purpose: 'list' | 'create' | 'revoke', work: (tokens: Tokens) => T): T {
+  const database = Database.in(data, { create: purpose === 'create' });
   try {
+    if (purpose !== 'list') refuseInCluster(database, 'use /api/v1/tokens');
     return work(new Tokens(database));
   } catch (error) {
     if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;

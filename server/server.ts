@@ -1,5 +1,6 @@
 import { createServer } from 'node:http';
 import { createServer as createTlsServer, Server as TlsServer } from 'node:https';
+import { pino } from 'pino';
 import { Server } from 'socket.io';
 import type { z } from 'zod';
 import { followCertificate, readCertificate } from '../common/certificate.js';
@@ -10,6 +11,7 @@ import { MAX_MESSAGE_BYTES } from '../protocol/messages.js';
 import { AgentHub } from './agent-hub.js';
 import { createApi, isFromThisMachine } from './api/api.js';
 import type { Services } from './api/route.js';
+import { leaveCluster } from './cluster/position.js';
 import { Core, type CoreOptions } from './core.js';
 import type { ServerExtension } from './extension.js';
 import { Journal } from './journal.js';
@@ -30,6 +32,8 @@ export interface ServerOptions extends CoreOptions, UpkeepOptions {
   tls?: { cert: string; key: string };
   /** With `nearest`, agents take a miss to the nearest edge that holds the object. `shortest` by default. */
   routing?: string;
+  /** The URL of a Redis, through which this server and others act as one. */
+  redis?: string;
   /** RADIUS, syslog and lease files. */
   sources?: z.input<typeof sourceSettingsSchema>;
 }
@@ -52,10 +56,9 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
     throw badOption(`a live server's routing is shortest or nearest, not "${routing}"`);
   const certificate = options.tls && readCertificate(options.tls);
 
-  const core = new Core(options);
-  const { logger, intake, database, now } = core;
+  const logger = options.logger ?? pino({ enabled: false });
   /** Undone in reverse order, at shutdown or when a later step of starting fails. */
-  const steps: (() => unknown)[] = [() => core.close()];
+  const steps: (() => unknown)[] = [];
   const undo = async () => {
     for (const step of steps.splice(0).reverse()) {
       await Promise.resolve()
@@ -65,6 +68,19 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
   };
 
   try {
+    const cluster =
+      options.redis === undefined
+        ? undefined
+        : await (await import('./cluster/cluster.js')).Cluster.join(options.redis, options);
+    steps.push(() => cluster?.close());
+    const core = new Core(options);
+    const { intake, database, now } = core;
+    steps.push(
+      () => core.close(),
+      () => cluster?.close(),
+    );
+    if (!cluster && leaveCluster(database))
+      logger.warn('this data folder has left its cluster, since no Redis was given');
     if (core.tokens.isOpen && !isLoopback(address.host)) {
       throw badOption(
         `listening on ${address.host} needs a credential: set ROAMCACHE_TOKEN, or run "roamcache token create"`,
@@ -75,8 +91,6 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
     core.answered = (judgement) => void journal.submit('judged', judgement).catch(() => {});
     const [preloads, purges] = [new Preloads(core, journal), new Purges(core, journal)];
     const upkeep = new Upkeep(core, preloads, journal, options);
-    steps.push(() => upkeep.stop());
-    await upkeep.start();
 
     let sources: Sources | undefined;
     let isStopping = false;
@@ -88,7 +102,7 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
       upkeep,
       sources: { status: () => sources?.status() ?? [] },
       credentialsChanged: () => hub.checkCredentials(),
-      isReady: () => !isStopping && database.isWritable,
+      isReady: () => !isStopping && database.isWritable && (cluster?.isReady ?? true),
     };
     const api = createApi(services, extension);
     const http = certificate ? createTlsServer(certificate, api) : createServer(api);
@@ -103,12 +117,18 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
       allowRequest: (request, answer) =>
         answer(null, !isStopping && (!core.tokens.isOpen || isFromThisMachine(request))),
     });
+    steps.push(() => io.close());
+    cluster?.attach(io, services);
     const hub = new AgentHub(io, core, journal, {
       routesNearest: routing === 'nearest',
       onChange(arrived) {
+        cluster?.agentsChangedHere();
         if (arrived) void purges.catchUp(arrived);
       },
     });
+    await cluster?.start(services, () => hub.agentsChanged());
+    steps.push(() => upkeep.stop());
+    await upkeep.start(cluster?.jobs);
     const stopExtension = extension?.start(services, io);
     steps.push(() => stopExtension?.());
     sources = await startSources(
@@ -145,6 +165,7 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
         clearTimeout(impatience);
         clearInterval(idleSweeper);
       });
+      await cluster?.close();
       intake.release(true);
       if (options.data !== undefined) core.saveModel();
     });

@@ -21,6 +21,9 @@ export function addServerCommand(program: Command): void {
     .description('learn where clients go and have agents prefetch; ROAMCACHE_TOKEN is an admin token')
     .option('--listen <host:port>', `where to listen (default ${DEFAULT_LISTEN})`)
     .option('--strategy <name>', 'what to prefetch (default roam)')
+    .option('--management <name>', 'also fill whole edges from time to time, as score or holistic does')
+    .option('--routing <name>', 'nearest takes a miss to the nearest edge that holds the object (default shortest)')
+    .option('--redis <url>', 'act as one with the other servers on this Redis')
     .option('--shadow', 'predict and score, but prefetch nothing')
     .option('--no-shadow', 'prefetch, whatever the config says')
     .option('--log-level <level>', `${LOG_LEVELS.join(', ')} (default info)`);

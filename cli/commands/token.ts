@@ -18,12 +18,12 @@ async function create(
   ]);
   const request = tokenRequestSchema.safeParse({ role, edge, name });
   if (!request.success) throw badOption(describeIssue(request.error));
-  console.log(withTokens(await dataFolderOf(flags), true, (tokens) => tokens.create(request.data, now())).token);
+  console.log(withTokens(await dataFolderOf(flags), 'create', (tokens) => tokens.create(request.data, now())).token);
 }
 
 async function list(flags: DataFlags & { json?: boolean }): Promise<void> {
   const { withTokens } = await import('../../server/offline.js');
-  const records = withTokens(await dataFolderOf(flags), false, (tokens) => tokens.list());
+  const records = withTokens(await dataFolderOf(flags), 'list', (tokens) => tokens.list());
   if (flags.json) return printJson(records);
   const text = (title: string, cell: (record: (typeof records)[number]) => string) => ({ title, cell, left: true });
   const columns = [
@@ -40,7 +40,7 @@ async function list(flags: DataFlags & { json?: boolean }): Promise<void> {
 async function revoke(id: string, flags: DataFlags): Promise<void> {
   const { withTokens } = await import('../../server/offline.js');
   const number = parseInRange('the id', id, 1, 1e9, true);
-  if (!withTokens(await dataFolderOf(flags), false, (tokens) => tokens.revoke(number, now()))) {
+  if (!withTokens(await dataFolderOf(flags), 'revoke', (tokens) => tokens.revoke(number, now()))) {
     throw badOption(`there is no token ${number}; "roamcache token list" shows them`);
   }
 }

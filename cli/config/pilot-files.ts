@@ -47,7 +47,7 @@ export function writePilot(plan: PilotPlan): string[] {
   try {
     for (const [name, text] of configs) write(name, text, false);
     if (plan.radius) write(SECRET_FILES.radius, `${randomBytes(RADIUS_SECRET_BYTES).toString('hex')}\n`, true);
-    withTokens(resolve(plan.folder, plan.data), true, (tokens) => {
+    withTokens(resolve(plan.folder, plan.data), 'create', (tokens) => {
       for (const { name, request } of requests)
         write(name, `${tokens.create(request, Date.now() / 1000).token}\n`, true);
     });

@@ -1,5 +1,6 @@
 import { parseAddress } from '../../common/listen.js';
 import { firstFault } from '../../common/schema-parts.js';
+import { managers } from '../../placement/managers.js';
 import { strategies } from '../../placement/strategies.js';
 import type { CoreOptions } from '../../server/core.js';
 import type { ServerOptions } from '../../server/server.js';
@@ -21,13 +22,15 @@ export function siteFilesIn(config: Config): { aps?: string; edges?: string; edg
 
 /** What the model depends on. It reads no secret, so that training needs none. */
 export async function coreOptionsIn(config: Config): Promise<CoreOptions & { data: string }> {
-  const { strategy, shadow, gap } = config.values.server ?? {};
+  const { strategy, management, shadow, gap } = config.values.server ?? {};
   const { aps, edges, edgePattern } = siteFilesIn(config);
   if (strategy !== undefined) await config.check(['server', 'strategy'], () => strategies.choose(strategy).create());
+  if (management !== undefined) await config.check(['server', 'management'], () => managers.choose(management));
   const groupingKey = edgePattern === undefined ? 'edges' : 'edgePattern';
   return {
     data: dataFolderIn(config),
     strategy,
+    management,
     shadow,
     gap,
     accessPoints: aps === undefined ? undefined : await config.check(['server', 'aps'], () => readAccessPoints(aps)),
@@ -53,11 +56,13 @@ async function sourcesIn(config: Config): Promise<ServerOptions['sources']> {
 }
 
 export async function serverOptionsIn(config: Config): Promise<ServerOptions & { data: string; logLevel: string }> {
-  const { listen, retentionDays, backups, logLevel = 'info' } = config.values.server ?? {};
+  const { listen, routing, redis, retentionDays, backups, logLevel = 'info' } = config.values.server ?? {};
   if (listen !== undefined) await config.check(['server', 'listen'], () => parseAddress(listen));
   return {
     ...(await coreOptionsIn(config)),
     listen,
+    routing,
+    redis: redis && (await config.secretAt(['server', 'redis'], redis)),
     token: await config.tokenOf('server'),
     tls: config.tlsOf('server'),
     sources: await sourcesIn(config),

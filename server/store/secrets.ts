@@ -1,4 +1,4 @@
-import { createHmac, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -8,14 +8,40 @@ import type { Database } from './database.js';
 
 const keyFileSchema = z.object({ version: z.literal(1), key: z.hex().length(64) });
 
-/** Kept outside the database, so that a copy of the database alone links to nobody. */
-function loadKey(file: string, isNew: boolean): Buffer {
+const CIPHER = 'aes-256-gcm';
+/** A sealed message is a salt, from which its own key is made, then the tag, then the text. */
+const SALT_BYTES = 16;
+const HEAD_BYTES = SALT_BYTES + 16;
+/** No key seals twice, so the nonce need not vary, however many messages there are. */
+const NONCE = Buffer.alloc(12);
+
+const keyFileIn = (folder: string) => join(folder, 'secret-key.json');
+const sealingKey = (key: Buffer, salt: Buffer) => createHmac('sha256', key).update('seal ').update(salt).digest();
+
+/** Undefined for what was not sealed with this key, or has been changed. */
+export function openWith(key: Buffer, sealed: Buffer): Buffer | undefined {
   try {
-    if (isNew) {
-      const content = JSON.stringify({ version: 1, key: randomBytes(32).toString('hex') });
-      writeFileSync(`${file}.new`, content, { mode: 0o600, flush: true });
-      renameSync(`${file}.new`, file);
-    }
+    const decipher = createDecipheriv(CIPHER, sealingKey(key, sealed.subarray(0, SALT_BYTES)), NONCE, {
+      authTagLength: 16,
+    });
+    decipher.setAuthTag(sealed.subarray(SALT_BYTES, HEAD_BYTES));
+    return Buffer.concat([decipher.update(sealed.subarray(HEAD_BYTES)), decipher.final()]);
+  } catch {
+    return undefined;
+  }
+}
+
+export function storeKey(folder: string, key: Buffer): void {
+  const file = keyFileIn(folder);
+  writeFileSync(`${file}.new`, JSON.stringify({ version: 1, key: key.toString('hex') }), { mode: 0o600, flush: true });
+  renameSync(`${file}.new`, file);
+}
+
+/** Kept outside the database, so that a copy of the database alone links to nobody. */
+function loadKey(folder: string, isNew: boolean): Buffer {
+  const file = keyFileIn(folder);
+  try {
+    if (isNew) storeKey(folder, randomBytes(32));
     return Buffer.from(keyFileSchema.parse(JSON.parse(readFileSync(file, 'utf8'))).key, 'hex');
   } catch (error) {
     const isDamaged = error instanceof z.ZodError || error instanceof SyntaxError;
@@ -31,18 +57,39 @@ export class Secrets {
   constructor(folder: string | undefined, database: Database) {
     this.key = randomBytes(32);
     if (folder === undefined) return;
-    const file = join(folder, 'secret-key.json');
+    const file = keyFileIn(folder);
     const expected = database.get<{ fingerprint: string }>('SELECT fingerprint FROM secret_key')?.fingerprint;
     const size = statSync(file, { throwIfNoEntry: false })?.size;
     const isNew = size === 0 || (size === undefined && expected === undefined);
-    if (isNew || size !== undefined) this.key = loadKey(file, isNew);
-    const fingerprint = this.digest('fingerprint');
+    if (isNew || size !== undefined) this.key = loadKey(folder, isNew);
+    const { fingerprint } = this;
     if (fingerprint === expected) return;
     if (expected !== undefined && !isNew) {
       const cause = "missing, or not this database's key; restore it, or make it an empty file to start with a new key";
       throw new InputError('ROAMCACHE_BAD_STORE', cause, { file });
     }
     database.write('INSERT OR REPLACE INTO secret_key VALUES (1, ?)', fingerprint);
+  }
+
+  get fingerprint(): string {
+    return this.digest('fingerprint');
+  }
+
+  /** For what passes through Redis. */
+  seal(plain: Buffer): Buffer {
+    const salt = randomBytes(SALT_BYTES);
+    const cipher = createCipheriv(CIPHER, sealingKey(this.key, salt), NONCE);
+    const text = [cipher.update(plain), cipher.final()];
+    return Buffer.concat([salt, cipher.getAuthTag(), ...text]);
+  }
+
+  open(sealed: Buffer): Buffer | undefined {
+    return openWith(this.key, sealed);
+  }
+
+  /** The key itself, for a server that joins the cluster. */
+  keyUnder(encrypt: (key: Buffer) => Buffer): Buffer {
+    return encrypt(this.key);
   }
 
   /** `era` changes whenever a credential is withdrawn, which shuts a former agent out of the others too. */

@@ -64,11 +64,21 @@ export async function testServer(options = {}) {
   const clock = options.clock ?? { now: NOON };
   const logged = [];
   const logger = pino({ level: 'trace' }, { write: (line) => logged.push(line) });
-  const server = await startServer({ listen: '127.0.0.1:0', token: ADMIN, now: () => clock.now, logger, ...options });
+  const inside = {};
+  const spy = {
+    routes: [],
+    pages: (_request, _response, next) => next(),
+    start: (services) => void Object.assign(inside, services),
+  };
+  const server = await startServer(
+    { listen: '127.0.0.1:0', token: ADMIN, now: () => clock.now, logger, ...options },
+    spy,
+  );
   onTestFinished(() => server.close());
   const api = apiOf(server.url, 'token' in options ? options.token : ADMIN);
   return {
     ...server,
+    core: inside.core,
     clock,
     logged,
     api,

@@ -1,5 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { NONE } from '../../common/ids.js';
 import { replay } from '../../replay/replay.js';
 import { phaseOf } from '../../replay/workloads/roaming.js';
@@ -30,9 +31,47 @@ async function busiestClients() {
   ]);
 }
 
+/** Counts the HTTP requests that agents and players have under way. */
+function watchRequests() {
+  const open = new Set();
+  const watchers = {
+    'undici:request:create': ({ request }) => open.add(request),
+    'undici:request:trailers': ({ request }) => open.delete(request),
+    'undici:request:error': ({ request }) => open.delete(request),
+  };
+  for (const [channel, watcher] of Object.entries(watchers)) {
+    subscribe(channel, watcher);
+    onTestFinished(() => unsubscribe(channel, watcher));
+  }
+  return open;
+}
+
+/** Gives a function that waits until every report, order and transfer has had its effect. */
+function settler(core, agents) {
+  const requests = watchRequests();
+  const links = Object.keys(agents).map((name) => [core.edges.find(name), agents[name]]);
+  const ordered = new Set();
+  for (const [edge] of links) edge.agent.socket.onAnyOutgoing((event) => event !== 'inspect' && ordered.add(edge));
+  const isReported = ([edge, agent]) => JSON.stringify(edge.totals) === JSON.stringify(agent.totals());
+  return async () => {
+    do {
+      const edges = [...ordered];
+      ordered.clear();
+      // An agent answers only after it has taken the orders before the question.
+      await Promise.all(edges.map(({ agent }) => agent.timeout(60_000).emitWithAck('inspect')));
+      for (let calm = 0; calm < 3; await nextTurn()) calm = requests.size === 0 ? calm + 1 : 0;
+      vi.advanceTimersByTime(200);
+      for (let turn = 0; turn < 20 && !links.every(isReported); turn++) await nextTurn();
+    } while (ordered.size > 0 || !links.every(isReported));
+  };
+}
+
 /** Real agents, sockets and HTTP, on a clock that waits for them: so a slow machine changes nothing. */
 async function playLive(file, strategy) {
   const { times, clients, places, accessPoints, clientNames } = await loadMobility([file]);
+  // Agents send their totals on an interval, which has to keep step with the trace and not with the machine.
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => vi.useRealTimers());
   const server = await testServer({ strategy, gap: GAP, clock: { now: times[0] } });
   const names = accessPoints.map(({ name }) => name);
   const { agents } = await startEdges(server.url, names, () => ({ strategy }));
@@ -43,17 +82,12 @@ async function playLive(file, strategy) {
     due: Infinity,
     agent: undefined,
   }));
-  const traffic = () => JSON.stringify(Object.values(agents).map((agent) => agent.totals()));
-  async function settle() {
-    for (let [last, calm] = ['', 0]; calm < 4; await sleep(2)) {
-      calm = traffic() === last ? calm + 1 : 0;
-      last = traffic();
-    }
-  }
+  const settle = settler(server.core, agents);
   async function play(person, time, nextDue) {
     server.clock.now = time;
     await person.player.play(person.agent);
     person.due = nextDue;
+    await settle();
   }
 
   for (const [row, time] of times.entries()) {
@@ -62,7 +96,6 @@ async function playLive(file, strategy) {
       if (next.due >= time) break;
       await play(next, next.due, next.due + SEGMENT);
     }
-    await settle();
     const person = people[clients[row]];
     const wasAway = person.agent === undefined;
     server.clock.now = time;
@@ -72,8 +105,6 @@ async function playLive(file, strategy) {
     if (places[row] === NONE) person.due = Infinity;
     else if (wasAway) await play(person, time, time - person.phase + SEGMENT);
   }
-  const delivered = () => Object.values(agents).reduce((sum, agent) => sum + agent.totals().deliveredBytes, 0);
-  await expect.poll(() => server.statistics().deliveredBytes - delivered(), { timeout: 20_000 }).toBe(0);
   return server.statistics();
 }
 

@@ -1,0 +1,146 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Redis } from 'ioredis';
+import { InputError, messageOf } from '../../common/errors.js';
+import type { Services } from '../api/route.js';
+import { applyChange, type ChangeKind } from '../changes.js';
+import { KEYS, millisecondsOf, START } from './keys.js';
+import { positionIn, storePosition } from './position.js';
+
+/** Rises when an entry changes in a way that an older server cannot ignore. */
+const LOG_VERSION = '1';
+const ENTRIES_PER_READ = 200;
+const RETRY_MILLISECONDS = 250;
+const APPLY_MILLISECONDS = 15_000;
+
+/** A null kind changes nothing, and shows how far its sender has read. */
+type Entry = [kind: ChangeKind | null, data: unknown, time: number, ticket: string];
+
+/** JSON has no Infinity, which is the end of a lease that never ends. */
+const keepingInfinity = (_key: string, value: unknown) =>
+  value === Number.POSITIVE_INFINITY ? Number.MAX_VALUE : value;
+
+/** Puts every server's changes in one order, in a Redis stream, and applies them here in that order. */
+export class SharedLog {
+  /** The last entry applied. */
+  position: string;
+  /** Why this server can follow the log no further. */
+  fault: string | undefined;
+  private readonly name = randomUUID();
+  private readonly waiting = new Map<string, { resolve(result: unknown): void; reject(error: unknown): void }>();
+  private tickets = 0;
+  private isStopped = false;
+  private readonly following: Promise<void>;
+
+  /** `reader` is kept for blocking reads. */
+  constructor(
+    private readonly writer: Redis,
+    private readonly reader: Redis,
+    private readonly services: Services,
+  ) {
+    this.position = positionIn(services.core.database) ?? START;
+    this.following = this.follow();
+  }
+
+  /** Resolves with the change's result once Redis has it and this server has applied it. */
+  share(kind: ChangeKind | null, data: unknown, patience = APPLY_MILLISECONDS): Promise<unknown> {
+    const { secrets, now } = this.services.core;
+    const ticket = `${this.name} ${this.tickets++}`;
+    const entry: Entry = [kind, data, now(), ticket];
+    const sealed = secrets.seal(Buffer.from(JSON.stringify(entry, kind === 'heard' ? keepingInfinity : undefined)));
+    let timer: NodeJS.Timeout | undefined;
+    return new Promise((resolve, reject) => {
+      if (this.fault) throw new Error(this.fault);
+      this.waiting.set(ticket, { resolve, reject });
+      timer = setTimeout(() => reject(new Error("this server is too far behind the cluster's log")), patience);
+      this.writer.xadd(KEYS.log, '*', LOG_VERSION, sealed).catch(reject);
+    }).finally(() => {
+      clearTimeout(timer);
+      this.waiting.delete(ticket);
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.halt('the server is stopping');
+    this.reader.disconnect();
+    await this.following;
+  }
+
+  private halt(fault: string): void {
+    this.isStopped = true;
+    this.fault ??= fault;
+    for (const { reject } of this.waiting.values()) reject(new Error(fault));
+  }
+
+  private async follow(): Promise<void> {
+    const { database, logger } = this.services.core;
+    let lastCause = '';
+    while (!this.isStopped) {
+      try {
+        await this.applyNext();
+        lastCause = '';
+      } catch (error) {
+        if (this.isStopped) break;
+        if (messageOf(error) !== lastCause)
+          logger.error({ cause: messageOf(error) }, "the cluster's log cannot be followed");
+        lastCause = messageOf(error);
+        await sleep(RETRY_MILLISECONDS);
+        this.position = positionIn(database) ?? START;
+      }
+    }
+  }
+
+  private async applyNext(): Promise<void> {
+    const { database } = this.services.core;
+    const [trimmed, streams] = await Promise.all([
+      this.reader.zscore(KEYS.trimmed, 'before'),
+      this.reader.xreadBuffer('COUNT', ENTRIES_PER_READ, 'BLOCK', 1000, 'STREAMS', KEYS.log, this.position),
+    ]);
+    if (millisecondsOf(this.position) < Number(trimmed))
+      return this.giveUp('this server has been cut off for too long; restart it, and it will take a new copy');
+    for (const [id, [version, sealed]] of streams?.[0][1] ?? []) {
+      if (this.isStopped) return;
+      if (String(version) !== LOG_VERSION) return this.giveUp('another server is of a newer release; upgrade this one');
+      // A failed commit takes the position with it, so what it lost is read again.
+      if ((positionIn(database) ?? START) !== this.position) throw new Error('the database lost its latest writes');
+      const pending = this.apply(sealed);
+      if (pending) await pending;
+      storePosition(database, String(id));
+      this.position = String(id);
+    }
+  }
+
+  private giveUp(fault: string): void {
+    this.services.core.logger.error(fault);
+    this.halt(fault);
+  }
+
+  /** Gives a promise only for a change that takes time, so that no commit comes between the others and their position. */
+  private apply(sealed: Buffer): Promise<void> | undefined {
+    const { core } = this.services;
+    const opened = core.secrets.open(sealed);
+    if (!opened) {
+      core.logger.warn("an entry in the log is not sealed with this cluster's key, and was passed over");
+      return undefined;
+    }
+    const [kind, data, time, ticket] = JSON.parse(opened.toString()) as Entry;
+    const waiter = this.waiting.get(ticket);
+    // A change that is refused is refused by every server, and must not hold up those behind it.
+    const refused = (error: unknown) => {
+      waiter?.reject(error);
+      if ((error as { code?: string }).code?.match(/^SQLITE_(?:FULL|IOERR|BUSY)/)) throw error;
+      if (!(error instanceof InputError)) core.logger.error({ kind, cause: messageOf(error) }, 'a change failed');
+    };
+    core.changeTime = time;
+    try {
+      const result = kind === null ? undefined : applyChange(this.services, kind, data);
+      if (result instanceof Promise) return result.then((value) => waiter?.resolve(value), refused);
+      waiter?.resolve(result);
+    } catch (error) {
+      refused(error);
+    } finally {
+      core.changeTime = undefined;
+    }
+    return undefined;
+  }
+}
