@@ -18,10 +18,18 @@ export interface CacheOptions {
   onEvict?: (object: number) => void;
 }
 
+/** Hears of every change to what a cache holds, whatever its cause. */
+export interface CacheWatcher {
+  stored(object: number, size: number): void;
+  dropped(object: number): void;
+}
+
 /** Which objects one bounded cache holds. The bytes themselves are the driver's business. */
 export class Cache implements CacheView {
   capacity: number;
   used = 0;
+  insertions = 0;
+  private watchers: CacheWatcher[] | undefined = undefined;
   private readonly table = new SlotTable();
   private readonly countsBytes: boolean;
   private readonly policy: EvictionPolicy;
@@ -41,6 +49,10 @@ export class Cache implements CacheView {
 
   get count(): number {
     return this.table.size;
+  }
+
+  watch(watcher: CacheWatcher): void {
+    this.watchers = [...(this.watchers ?? []), watcher];
   }
 
   /** The object's slot, or NONE. Does not count as a use. */
@@ -92,7 +104,9 @@ export class Cache implements CacheView {
     this.sizes[slot] = size;
     this.marks[slot] = mark;
     this.used += weight;
+    this.insertions++;
     this.policy.inserted(slot);
+    if (this.watchers !== undefined) for (const watcher of this.watchers) watcher.stored(object, size);
     return true;
   }
 
@@ -129,6 +143,7 @@ export class Cache implements CacheView {
 
   private release(slot: number): void {
     this.used -= this.weightAt(slot);
+    if (this.watchers !== undefined) for (const watcher of this.watchers) watcher.dropped(this.table.keyAt(slot));
     this.table.remove(slot);
   }
 }

@@ -30,6 +30,8 @@ class DirectAnswer implements Answer {
   size = 0;
   realTime = false;
   readonly servedAt = 1;
+  readonly fromOrigin = true;
+  readonly merged = false;
 
   constructor(private readonly node: number) {}
 
@@ -64,6 +66,13 @@ export class NodeStore {
     this.leastMobile = options.mobileShare > 0 ? Math.max(1, Math.round(amount * options.mobileShare)) : 0;
     const mobileAmount = options.isElastic ? 0 : this.leastMobile;
     this.regular = new Cache({ ...options, capacity: { amount: amount - mobileAmount, unit } });
+    const { admission, node } = options;
+    if (admission.stored || admission.dropped) {
+      this.regular.watch({
+        stored: (object, size) => admission.stored?.(node, object, size),
+        dropped: (object) => admission.dropped?.(node, object),
+      });
+    }
     if (options.mobileShare > 0) {
       this.mobile = new Cache({
         ...options,
@@ -71,6 +80,10 @@ export class NodeStore {
         eviction: evictions.choose('lru'),
       });
     }
+  }
+
+  get parts(): Cache[] {
+    return this.mobile === undefined ? [this.regular] : [this.regular, this.mobile];
   }
 
   /** Looks without counting a use. */
@@ -120,9 +133,9 @@ export class NodeStore {
     return slot !== NONE;
   }
 
-  /** An object ordered for the regular part has arrived. */
-  storePlaced(object: number, size: number): void {
-    this.totals.pushedBytes += size;
+  /** An object ordered for the regular part has arrived. If it came with another answer, it cost no bytes. */
+  storePlaced(object: number, size: number, hasTravelled = true): void {
+    if (hasTravelled) this.totals.pushedBytes += size;
     this.mobile?.delete(object);
     if (!this.refresh(object)) this.regular.insert(object, size);
   }

@@ -2,6 +2,7 @@ import { Registry } from '../common/registry.js';
 import { replicationRoutings } from './replication/definitions.js';
 import { edgeOnly } from './routing/edge-only.js';
 import { symmetricHash } from './routing/hash.js';
+import { nearestReplica } from './routing/nearest.js';
 import { defineRouting } from './routing.js';
 
 const shortest = defineRouting({
@@ -10,4 +11,10 @@ const shortest = defineRouting({
   create: () => ({}),
 });
 
-export const routings = new Registry('routing', [shortest, edgeOnly, symmetricHash, ...replicationRoutings]);
+export const routings = new Registry('routing', [
+  shortest,
+  edgeOnly,
+  symmetricHash,
+  nearestReplica,
+  ...replicationRoutings,
+]);

@@ -139,7 +139,15 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
 
   const mode = scenario.mode ?? (mobility ? 'timed' : 'instant');
   const graph = new Graph(topology);
-  const common = { graph, links, mode, mobility, seed, warmUp: scenario.warmup };
+  const common = {
+    graph,
+    links,
+    mode,
+    mobility,
+    seed,
+    warmUp: scenario.warmup,
+    originsAreInside: scenario.originAt === 'inside',
+  };
   const runs = chosen.flatMap(({ label, strategy }) =>
     evictionChoices.flatMap((eviction) =>
       capacities.map(

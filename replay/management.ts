@@ -8,7 +8,8 @@ export function placementControl(worldOf: () => World): PlacementControl {
   return {
     place(node, object, size, via = NONE) {
       const { network, carrier, clock } = worldOf();
-      if (network.stores[node].refresh(object) || carrier.awaits(node, object)) return;
+      if (network.stores[node].refresh(object)) return;
+      // Sent even if the object is on its way there, since admission may decline that answer. The two then merge.
       carrier.send(network.open(node, object, size, false, 'placement', via), clock.now);
     },
     remove: (node, object) => void worldOf().network.stores[node].delete(object),

@@ -66,6 +66,7 @@ const scenarioSchema = section({
   objectSize: quantity(parseBytes).prefault('100kB'),
   topology: choice.optional(),
   origins: number(1, MAX_NODES, true).optional(),
+  originAt: z.enum(['behind', 'inside'], 'must be behind or inside').default('behind'),
   requesters: number(1, MAX_NODES, true).optional(),
   links: section({
     access: link('2ms', '100Mbit/s').prefault({}),

@@ -32,6 +32,8 @@ export interface RunSettings {
   seed: number;
   /** Sizes that differ from `capacity`, by node; 0 for a node without a cache. */
   sizes?: ReadonlyMap<number, number>;
+  /** Whether an origin is part of its home, rather than one link behind it. */
+  originsAreInside?: boolean;
   watcher?: Watcher;
 }
 
@@ -52,9 +54,11 @@ export class Simulation {
       network: () => network,
     });
     const control = placementControl(() => this.world);
+    const lanes = new Lanes(graph, settings.links);
     const network: Network = new Network(
       {
         ...settings,
+        lanes,
         control,
         now: () => clock.now,
         homeOf: workload.homeOf,
@@ -62,7 +66,6 @@ export class Simulation {
       },
       metrics,
     );
-    const lanes = new Lanes(graph, settings.links);
     const carrier = new (settings.mode === 'timed' ? TimedCarrier : InstantCarrier)(network, lanes);
     this.world = { clock, network, lanes, carrier, metrics };
     const population = mobility && new Population(this.world, mobility, workload, strategy, settings.watcher);

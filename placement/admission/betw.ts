@@ -1,7 +1,7 @@
 import { defineAdmission } from '../admission.js';
 
 /** Betweenness is a sum of fractions, so equal values can differ in their last digits. */
-const TIE = 1 + 1e-9;
+export const BETWEENNESS_TIE = 1 + 1e-9;
 
 export const betw = defineAdmission({
   name: 'betw',
@@ -11,7 +11,8 @@ export const betw = defineAdmission({
     admits(answer, step) {
       let best = 0;
       for (let other = 1; other < answer.servedAt; other++) {
-        if (view.betweenness(answer.nodeAt(other)) > view.betweenness(answer.nodeAt(best)) * TIE) best = other;
+        if (view.betweenness(answer.nodeAt(other)) > view.betweenness(answer.nodeAt(best)) * BETWEENNESS_TIE)
+          best = other;
       }
       return best === step;
     },

@@ -2,10 +2,9 @@ import { CountBuckets } from '../../caching/count-buckets.js';
 import { SlotTable } from '../../caching/slot-table.js';
 import { NONE } from '../../common/ids.js';
 import { type Admission, type AdmissionContext, type Answer, defineAdmission } from '../admission.js';
+import { MAX_ROWS, ObjectCapacity } from './table-size.js';
 
 const ROWS_PER_CACHED_OBJECT = 5;
-/** Keeps a table under about 50 MB when a large cache meets small objects. */
-const MAX_ROWS = 1_000_000;
 const TABULATED_COUNTS = 256;
 
 export function keepProbability(misses: number, b: number, xm: number): number {
@@ -16,18 +15,6 @@ export function keepProbability(misses: number, b: number, xm: number): number {
 class RequestTable {
   private readonly rows = new SlotTable();
   private readonly counts = new CountBuckets();
-  private sizeTotal = 0;
-  private sizesSeen = 0;
-
-  /** Infinity until an answer has passed. */
-  get meanSize(): number {
-    return this.sizesSeen === 0 ? Number.POSITIVE_INFINITY : this.sizeTotal / this.sizesSeen;
-  }
-
-  noteSize(size: number): void {
-    this.sizeTotal += size;
-    this.sizesSeen++;
-  }
 
   missesOf(object: number): number {
     const row = this.rows.find(object);
@@ -59,6 +46,8 @@ class RequestTable {
 class CachePop implements Admission {
   private readonly tables: RequestTable[];
   private readonly probabilities: Float64Array;
+  /** The thesis's c. */
+  private readonly capacity: ObjectCapacity;
 
   constructor(
     private readonly context: AdmissionContext,
@@ -66,32 +55,25 @@ class CachePop implements Admission {
     private readonly xm: number,
   ) {
     this.tables = Array.from({ length: context.view.cacheCount }, () => new RequestTable());
+    this.capacity = new ObjectCapacity(context.view);
     this.probabilities = Float64Array.from({ length: TABULATED_COUNTS }, (_, misses) => keepProbability(misses, b, xm));
   }
 
   lookedUp(node: number, object: number, hit: boolean): void {
     if (hit) return;
-    const limit = Math.min(MAX_ROWS, ROWS_PER_CACHED_OBJECT * this.objectCapacity(node));
+    const limit = Math.min(MAX_ROWS, ROWS_PER_CACHED_OBJECT * this.capacity.of(node));
     this.tables[node].countMiss(object, limit);
   }
 
   admits(answer: Answer, step: number): boolean {
     const node = answer.nodeAt(step);
     const table = this.tables[node];
-    table.noteSize(answer.size);
+    this.capacity.noteSize(node, answer.size);
     const misses = table.missesOf(answer.object);
     const chance = misses < TABULATED_COUNTS ? this.probabilities[misses] : keepProbability(misses, this.b, this.xm);
     if (this.context.random() >= chance) return false;
-    table.keepHighest(this.objectCapacity(node));
+    table.keepHighest(this.capacity.of(node));
     return true;
-  }
-
-  /** The thesis's c. A cache measured in bytes holds as many objects as its mean object allows. */
-  private objectCapacity(node: number): number {
-    const { view } = this.context;
-    return view.unit === 'objects'
-      ? view.capacity(node)
-      : Math.max(1, view.capacity(node) / this.tables[node].meanSize);
   }
 }
 

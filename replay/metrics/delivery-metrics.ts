@@ -47,7 +47,7 @@ export class DeliveryMetrics {
     } else if (transfer.merged) {
       this.merged++;
     }
-    this.hopRatios += transfer.servedAt / this.hopsToOrigin(transfer.nodes[0], transfer.object);
+    this.hopRatios += ratio(transfer.servedAt, this.hopsToOrigin(transfer.nodes[0], transfer.object));
     this.delays.add(delay);
   }
 

@@ -22,7 +22,10 @@ export class Lanes {
   private readonly busyUntil: Float64Array;
   private readonly access: LinkQuality;
 
-  constructor(graph: Graph, { access, internal, origin }: LinkSettings) {
+  constructor(
+    private readonly graph: Graph,
+    { access, internal, origin }: LinkSettings,
+  ) {
     const levels = graph.search(graph.topology.edges).hops;
     this.access = access;
     this.delays = new Float64Array(2 * graph.links.length);
@@ -37,6 +40,21 @@ export class Lanes {
 
   delay(lane: number): number {
     return this.delays[lane];
+  }
+
+  /** One way, along the route between two nodes. */
+  delayBetween(from: number, to: number): number {
+    const { graph } = this;
+    // In a tree both ends climb until they meet, so that a large campus needs no table per target.
+    const { next, lane, hops } = graph.isTree ? graph.toOrigin : graph.toward(to);
+    let delay = 0;
+    for (let a = from, b = to; a !== b; ) {
+      const farther = hops[a] < hops[b] ? b : a;
+      delay += this.delays[lane[farther]];
+      if (farther === a) a = next[a];
+      else b = next[b];
+    }
+    return delay;
   }
 
   /** A request out and its answer back, with nothing else on the link. */

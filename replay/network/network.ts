@@ -3,12 +3,15 @@ import type { NextUse } from '../../caching/eviction-policy.js';
 import { NONE } from '../../common/ids.js';
 import type { Capacity } from '../../common/quantities.js';
 import { randomFor } from '../../common/random.js';
+import type { Admission, Society } from '../../placement/admission.js';
 import type { NetworkView, PlacementControl } from '../../placement/network-view.js';
 import { NodeStore } from '../../placement/node-store.js';
 import { emptyPrefetchTotals } from '../../placement/prefetch-ledger.js';
 import type { Routing } from '../../placement/routing.js';
 import type { Strategy } from '../../placement/strategy.js';
 import type { Graph } from '../topology/graph.js';
+import { Directory } from './directory.js';
+import type { Lanes } from './lanes.js';
 import { Transfer } from './transfer.js';
 
 /** Watches the network and changes nothing. */
@@ -21,6 +24,7 @@ export interface NetworkObserver {
 
 export interface NetworkOptions {
   graph: Graph;
+  lanes: Lanes;
   strategy: Strategy;
   eviction: EvictionChoice;
   capacity: Capacity;
@@ -30,6 +34,9 @@ export interface NetworkOptions {
   now(): number;
   /** The gateway for every object, by default. */
   homeOf?(object: number): number;
+  /** Whether an origin is part of its home, rather than one link behind it. */
+  originsAreInside?: boolean;
+  society?: Society;
   foresee(routing: Routing): NextUse;
 }
 
@@ -50,19 +57,28 @@ export class Network implements NetworkView {
   private readonly idle: Transfer[] = [];
   private idleCount = 0;
   private readonly routing: Routing;
+  private readonly admission: Admission;
+  private readonly lanes: Lanes;
+  private readonly originsAreInside: boolean;
+  /** Made when first asked for, since it costs every insertion and eviction. */
+  private directory: Directory | undefined = undefined;
 
   constructor(
-    { graph, strategy, eviction, capacity, sizes, seed, control, now, homeOf, foresee }: NetworkOptions,
+    options: NetworkOptions,
     private readonly observer: NetworkObserver,
   ) {
+    const { graph, strategy, eviction, capacity, sizes, seed, control, now, homeOf, society, foresee } = options;
     this.graph = graph;
+    this.lanes = options.lanes;
+    this.originsAreInside = options.originsAreInside ?? false;
     this.cacheCount = graph.origin;
     this.unit = capacity.unit;
     this.homeOf = homeOf ?? (() => graph.topology.gateway);
     this.routing = strategy.routing?.({ view: this, random: randomFor(seed, 'routing'), now }) ?? {};
+    this.admission = strategy.admission({ view: this, control, society, random: randomFor(seed, 'admission') });
     const shared = {
       eviction,
-      admission: strategy.admission({ view: this, control, random: randomFor(seed, 'admission') }),
+      admission: this.admission,
       random: randomFor(seed, 'eviction'),
       isElastic: strategy.isElastic,
       totals: this.totals,
@@ -83,6 +99,28 @@ export class Network implements NetworkView {
     return this.graph.betweenness(node);
   }
 
+  cacheBetweenness(node: number): number {
+    return this.graph.cacheBetweenness(node);
+  }
+
+  room(node: number): number {
+    const { regular } = this.stores[node];
+    return regular.capacity - regular.used;
+  }
+
+  delay(from: number, to: number): number {
+    return this.lanes.delayBetween(from, to);
+  }
+
+  delayToOrigin(node: number, object: number): number {
+    const { topology, origin } = this.graph;
+    return this.delay(node, this.homeOf(object)) + (this.originsAreInside ? 0 : this.delay(topology.gateway, origin));
+  }
+
+  nextHop(from: number, to: number): number {
+    return this.graph.toward(to).next[from];
+  }
+
   hops(from: number, to: number): number {
     return this.graph.hops(from, to);
   }
@@ -90,7 +128,8 @@ export class Network implements NetworkView {
   hopsToOrigin(node: number, object: number): number {
     const { graph } = this;
     const home = this.homeOf(object);
-    return home === graph.topology.gateway ? graph.toOrigin.hops[node] : graph.hops(node, home) + 1;
+    const toHome = home === graph.topology.gateway ? graph.toOrigin.hops[node] - 1 : graph.hops(node, home);
+    return this.originsAreInside ? toHome : toHome + 1;
   }
 
   neighbours(node: number): readonly number[] {
@@ -99,6 +138,15 @@ export class Network implements NetworkView {
 
   holds(node: number, object: number): boolean {
     return this.stores[node].holds(object);
+  }
+
+  holders(object: number): readonly number[] {
+    this.directory ??= new Directory(this.stores);
+    return this.directory.holders(object);
+  }
+
+  publish(user: number, object: number, size: number): void {
+    this.admission.published?.(user, object, size);
   }
 
   /** A routed transfer from a node; a push goes by way of the node `via`. */
@@ -115,7 +163,8 @@ export class Network implements NetworkView {
     transfer.last = transfer.step = transfer.reach = 0;
     if (via === NONE) this.routing.detour?.(transfer, edge, object);
     else transfer.goTo(via);
-    transfer.leaveAt(this.homeOf(object));
+    if (this.originsAreInside) transfer.goTo(this.homeOf(object));
+    else transfer.leaveAt(this.homeOf(object));
     if (kind === 'demand' && !realTime) this.onDemand?.(edge, object, size);
     return transfer;
   }
@@ -142,6 +191,9 @@ export class Network implements NetworkView {
   serve(transfer: Transfer, step: number): void {
     transfer.servedAt = step;
     this.observer.served(transfer);
+    if (this.admission.served === undefined || transfer.kind === 'push' || transfer.kind === 'placement') return;
+    // In a split store, real-time objects are none of admission's business.
+    if (!transfer.realTime || this.stores[transfer.nodes[0]].mobile === undefined) this.admission.served(transfer);
   }
 
   /** The answer comes down to a step. */
@@ -154,7 +206,7 @@ export class Network implements NetworkView {
   /** The answer has reached the client, or for a prefetch the edge. The transfer goes back to the pool. */
   close(transfer: Transfer, time: number): void {
     if (transfer.kind === 'placement') {
-      this.stores[transfer.nodes[0]].storePlaced(transfer.object, transfer.size);
+      this.stores[transfer.nodes[0]].storePlaced(transfer.object, transfer.size, transfer.servedAt > 0);
     } else if (transfer.kind !== 'demand') {
       this.stores[transfer.nodes[0]].storePrefetched(transfer.object, transfer.size, transfer.kind);
     } else if (transfer.recipient === undefined || transfer.recipient.receive(transfer, time)) {

@@ -55,6 +55,10 @@ export class Transfer implements Answer, RouteBuilder {
     this.lanes = new Int32Array(this.nodes.length);
   }
 
+  get fromOrigin(): boolean {
+    return this.servedAt === this.last;
+  }
+
   get isHit(): boolean {
     return this.servedAt < this.last && !this.merged;
   }

@@ -26,6 +26,7 @@ export class Graph {
   private readonly signposts = new Map<number, Signposts>();
   private readonly adjacent: number[][] = [];
   private centralities: Float64Array | undefined;
+  private cacheCentralities: Float64Array | undefined;
 
   constructor(readonly topology: Topology) {
     this.origin = topology.names.length;
@@ -94,10 +95,16 @@ export class Graph {
     }
     return this.centralities[node];
   }
+
+  /** Among the topology's own nodes; 0 for any other. */
+  cacheBetweenness(node: number): number {
+    this.cacheCentralities ??= brandes(this.topology.names.map((_, cache) => this.neighbours(cache)));
+    return this.cacheCentralities[node] ?? 0;
+  }
 }
 
 /** Betweenness centrality of an undirected graph (Brandes, 2001). */
-function brandes(neighbours: number[][]): Float64Array {
+function brandes(neighbours: readonly (readonly number[])[]): Float64Array {
   const centralities = new Float64Array(neighbours.length);
   const hops = new Int32Array(neighbours.length);
   const paths = new Float64Array(neighbours.length);

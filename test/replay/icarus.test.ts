@@ -60,6 +60,28 @@ describe.each([
   });
 });
 
+describe("Icarus's nearest-replica routing", () => {
+  const nearest = (scenario, strategy) => run({ ...scenario, routing: 'nearest:by=delay' }, strategy);
+
+  test.each([
+    ['lce', 0.37558, 56.759],
+    ['lcd', 0.412225, 52.494],
+  ])('%s on the tree: within 0.002, since ties fall differently', async (strategy, hitRatio, delay) => {
+    const result = await nearest(tree, strategy);
+    expect(Math.abs(result.hitRatio - hitRatio)).toBeLessThan(0.002);
+    expect(Math.abs(result.delayMs.mean - delay)).toBeLessThan(0.2);
+  });
+
+  test.each([
+    ['lce', 4_161_578, '62732 1337 66 2 1'],
+    ['lcd', 3_555_746, '109484 9785 5562 5611 7659'],
+  ])('%s on the path: exactly', async (strategy, delaySum, perCache) => {
+    const result = await nearest(path, strategy);
+    expect(Math.round(result.delayMs.mean * result.requests)).toBe(delaySum);
+    expect(result.caches.map((cache) => cache.hits).join(' ')).toBe(perCache);
+  });
+});
+
 test("another seed is within 0.005 of Icarus's own generator", async () => {
   expect(Math.abs((await run({ ...tree, seed: 2 }, 'lce')).hitRatio - 0.216)).toBeLessThan(0.005);
 });

@@ -1,7 +1,7 @@
 import { badOption } from '../../common/errors.js';
 import { type Random, randomIndex } from '../../common/random.js';
 
-const MAX_LINKS = 5_000_000;
+export const MAX_LINKS = 5_000_000;
 
 /** An undirected graph under construction, which takes no loop and no link twice. */
 export class SimpleGraph {
@@ -40,6 +40,14 @@ export function grownGraph(nodes: number, degree: number, hasHubs: boolean, rand
     while (links.length < before + due)
       graph.link(node, hasHubs && before > 0 ? byDegree() : randomIndex(random, node));
   }
+  return graph;
+}
+
+/** Links between any two nodes (Erdős and Rényi, 1959). */
+export function randomGraph(nodes: number, degree: number, random: Random): SimpleGraph {
+  const total = linksFor(nodes, degree);
+  const graph = new SimpleGraph();
+  while (graph.links.length < total) graph.link(randomIndex(random, nodes), randomIndex(random, nodes));
   return graph;
 }
 
