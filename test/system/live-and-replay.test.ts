@@ -113,7 +113,8 @@ describeWith({ data: ['kth'] }, 'the same KTH hour, live and in replay', () => {
     '%s: seamless within 3 points, overhead within a tenth',
     async (strategy) => {
       const mobility = await busiestClients();
-      const [simulated] = (await replay({ mobility, strategy, segment: SEGMENT, gap: GAP })).results;
+      // The live clock stands still during a transfer, which is what instant mode does.
+      const [simulated] = (await replay({ mobility, strategy, segment: SEGMENT, gap: GAP, mode: 'instant' })).results;
       const live = await playLive(mobility, strategy);
       const figures = (run) =>
         `${run.seamlessRatio.toFixed(3)} of ${run.streamingHandovers} at ${run.overhead.toFixed(3)}`;
