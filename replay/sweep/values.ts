@@ -1,0 +1,49 @@
+import type { KeyPath } from '../../common/schema-parts.js';
+import { checkScenario } from '../scenario.js';
+
+export type Mapping = Record<string, unknown>;
+
+/** The same test as the file reader's, which is not imported because it loads the YAML parser. */
+export const isPlainMapping = (value: unknown): value is Mapping =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** A copy with another value at the path. */
+export function replaced(target: unknown, [key, ...rest]: KeyPath, value: unknown): unknown {
+  if (key === undefined) return value;
+  if (Array.isArray(target)) return target.with(key as number, replaced(target[key as number], rest, value));
+  return { ...(target as Mapping), [key]: replaced((target as Mapping)[key as string], rest, value) };
+}
+
+/** Each way to take one entry from every list, the last list changing fastest. */
+export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
+  return lists.reduce<T[][]>((heads, list) => heads.flatMap((head) => list.map((entry) => [...head, entry])), [[]]);
+}
+
+/** Where the schema first objects, if it does. */
+export function faultIn(scenario: unknown): KeyPath | undefined {
+  let fault: KeyPath | undefined;
+  try {
+    checkScenario(scenario, (path) => {
+      fault = path;
+      return undefined;
+    });
+  } catch (error) {
+    if (!fault) throw error;
+  }
+  return fault;
+}
+
+/** Asks the schema, so that a key added to it needs no mention here. */
+export const accepts = (key: string, value: unknown) => faultIn({ [key]: value })?.[0] !== key;
+
+/** Whether the key takes a name with parameters, as `workload` does. */
+export const takesName = (key: string) => accepts(key, { name: 'any' }) && accepts(key, 'any');
+
+/** A value as a table shows it. */
+export function labelOf(value: unknown): string {
+  if (Array.isArray(value)) return value.map(labelOf).join(' + ');
+  if (!isPlainMapping(value)) return String(value);
+  const { name, ...rest } = value;
+  const pairs = Object.entries(rest).map(([key, inner]) => `${key}=${labelOf(inner)}`);
+  return name === undefined ? pairs.join(' ') : [name, ...pairs].join(':');
+}
