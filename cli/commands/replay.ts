@@ -1,61 +1,5 @@
 import { type Command, Option } from 'commander';
-import { csv } from '../../common/csv.js';
-import { badOption } from '../../common/errors.js';
-import type { Scenario } from '../../replay/scenario.js';
 import { withMobilityOptions } from '../options.js';
-import { ProgressBar } from '../output/progress.js';
-import { replayText } from '../output/replay-text.js';
-import { printJson } from '../output/table.js';
-import { warnOfSkippedRows } from '../output/trace-text.js';
-
-/** Every other flag is a scenario key of the same name. */
-interface ReplayFlags extends Record<string, unknown> {
-  set?: string[];
-  json?: boolean;
-  csv?: boolean;
-  perCache?: boolean;
-}
-
-/** A copy with the value at the path; in a list, each entry gets it. */
-function withValue(target: unknown, [key, ...rest]: string[], value: string): unknown {
-  if (key === undefined) return value;
-  if (Array.isArray(target)) return target.map((entry) => withValue(entry, [key, ...rest], value));
-  if (typeof target === 'string')
-    return rest.length === 0 ? target.replace(/,|$/g, (end) => `:${key}=${value}${end}`) : target;
-  const mapping = (target ?? {}) as Record<string, unknown>;
-  return { ...mapping, [key]: withValue(mapping[key], rest, value) };
-}
-
-function withSetting(scenario: unknown, setting: string): unknown {
-  const match = /^([\w.]+)=(.+)$/.exec(setting);
-  if (!match) throw badOption(`--set takes key=value, such as links.origin.delay=50ms, not "${setting}"`);
-  return withValue(scenario, match[1].split('.'), match[2]);
-}
-
-async function run(file: string | undefined, flags: ReplayFlags): Promise<void> {
-  const { set = [], json, csv: asCsv, perCache, ...overrides } = flags;
-  const [{ replay }, { checkScenario }] = await Promise.all([
-    import('../../replay/replay.js'),
-    import('../../replay/scenario.js'),
-  ]);
-  const fromFile = file === undefined ? {} : await (await import('../../replay/scenario-file.js')).readScenario(file);
-  const scenario = set.reduce(withSetting, { ...fromFile, ...overrides }) as Scenario;
-  checkScenario(scenario, ([key], cause) => {
-    const flag = `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-    return key in overrides ? badOption(`${flag} ${cause}`) : undefined;
-  });
-
-  const bar = new ProgressBar();
-  const report = await replay(scenario, { onProgress: (share, label) => bar.update(share, label) }).finally(() =>
-    bar.clear(),
-  );
-  warnOfSkippedRows(report.mobility?.skippedRows);
-  warnOfSkippedRows(report.requestTrace?.skipped);
-  const results = report.results.map(({ caches, ...rest }) => (perCache ? { ...rest, caches } : rest));
-  if (json) printJson({ ...report, results });
-  else if (asCsv) console.log(csv(results.map((result) => ({ ...result, synthetic: report.synthetic.join(' ') }))));
-  else console.log(replayText(report));
-}
 
 export function addReplayCommand(program: Command): void {
   const command = program
@@ -80,8 +24,18 @@ export function addReplayCommand(program: Command): void {
     .option('--warmup <count|time>', 'requests, or a time such as 1h, played but not measured');
   withMobilityOptions(command)
     .option('--set <key=value>', 'set any scenario value; may be repeated', (one, all: string[] = []) => [...all, one])
+    .option('--repeat <count>', 'play everything with so many seeds, and give 95% confidence intervals')
+    .option('--jobs <count>', 'runs at a time (default: one for each core, once the runs prove long enough)')
+    .option('--resume <file>', 'keep finished runs in this file, and play only those that it lacks')
+    .addOption(new Option('--redis <url>', 'leave the runs to "roamcache worker" processes').conflicts('jobs'))
+    .option('--report <file.html>', 'write the results as one page, with charts')
+    .option('--no-extra-runs', "play nothing more to fill out the report's curves")
     .option('--json', 'print one JSON document')
     .addOption(new Option('--csv', 'print CSV').conflicts('json'))
     .option('--per-cache', "add each cache's counts to JSON or CSV")
-    .action(run);
+    .addHelpText(
+      'after',
+      '\nA list in place of one value, as in --segment 2,4 or --set workload.alpha=0.6,0.8, plays each.',
+    )
+    .action(async (file, flags) => (await import('./replay-run.js')).runReplay(file, flags, command));
 }
