@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { mobilityGenerators } from '../traces/generators/generators.js';
+import { STANDARD_INPUT } from '../traces/input/bytes.js';
 import { readMappingFile } from '../traces/input/mapping-file.js';
 import { BUILT_IN_GROUPINGS } from '../traces/site-plan.js';
 import { checkScenario, type Scenario } from './scenario.js';
@@ -14,7 +15,7 @@ export async function readScenario(file: string): Promise<Scenario> {
   checkScenario(content, refuse);
   const scenario = content as Scenario;
 
-  const beside = (path: string) => resolve(dirname(file), path);
+  const beside = (path: string) => (path === STANDARD_INPUT ? path : resolve(dirname(file), path));
   const { mobility, requests, aps, edges, topology } = scenario;
   return {
     ...scenario,

@@ -1,11 +1,9 @@
 import { badOption } from '../common/errors.js';
 import { NONE } from '../common/ids.js';
 import { randomFor, shuffled } from '../common/random.js';
-import { readAccessPoints } from '../traces/access-points.js';
-import { loadMobility } from '../traces/load-mobility.js';
+import { Source } from '../traces/input/source.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
 import { groupIntoEdges, loadGrouping, mergePlaces } from '../traces/site-plan.js';
-import { loopTracks, readTracks, tracksToTrace } from '../traces/tracks.js';
 import type { CheckedScenario } from './scenario.js';
 import { topologies } from './topology/topologies.js';
 import type { Topology } from './topology/topology.js';
@@ -32,11 +30,22 @@ async function readTrace(scenario: CheckedScenario): Promise<MobilityTrace | und
     if (idle) throw badOption(`"${idle}" needs a mobility trace; give one with --mobility`);
     return undefined;
   }
-  if (!loop) return loadMobility(mobility, scenario);
+  if (!loop) return (await import('../traces/load-mobility.js')).loadMobility(mobility, scenario);
+  const { readAccessPoints } = await import('../traces/access-points.js');
+  const { loopTracks, readTracks, tracksToTrace } = await import('../traces/tracks.js');
   const random = randomFor(seed, 'looped tracks');
-  const tracks = shuffled(await readTracks(mobility), random).slice(0, loop.tracks);
-  const accessPoints = aps === undefined ? undefined : await readAccessPoints(aps);
+  const tracks = shuffled(await readTracks(mobility, scenario), random).slice(0, loop.tracks);
+  const accessPoints = aps === undefined ? undefined : await readAccessPoints(aps, scenario);
   return tracksToTrace(loopTracks(tracks, { ...loop, random }), { grid, aps: accessPoints });
+}
+
+/** GraphML or an edge list, by its content. */
+export function readTopologyFile(file: string, notes: string[] = []): Promise<Topology> {
+  return Source.use(file, async (source) =>
+    /^\s*</.test(source.head)
+      ? (await import('./topology/graphml.js')).parseGraphMl(source)
+      : (await import('./topology/rocketfuel.js')).parseRocketfuel(source, notes),
+  );
 }
 
 /** By name where the names agree; otherwise runs of neighbouring places share an edge. */
@@ -72,10 +81,8 @@ export async function loadSite(scenario: CheckedScenario): Promise<Site> {
   const recorded = await readTrace(scenario);
   if (recorded?.accessPoints.length === 0) throw badOption('the trace has only disconnections, and no access point');
   const grouped = recorded && groupIntoEdges(recorded, grouping);
-  const topology =
-    choice?.create({ places: grouped?.accessPoints }) ??
-    (await (await import('./topology/graphml.js')).readGraphMl(given));
-  const notes: string[] = [];
+  const notes = [...(recorded?.warnings ?? [])];
+  const topology = choice?.create({ places: grouped?.accessPoints }) ?? (await readTopologyFile(given, notes));
   const trace = grouped && attach(grouped, topology, notes);
   return { topology, topologyName: choice?.label ?? given, recorded, trace, notes };
 }

@@ -1,8 +1,10 @@
 import { detect } from './detect.js';
 import type { AccessPointList, ListedAccessPoint } from './format.js';
 import { badFile, quote } from './input/faults.js';
-import { listFiles } from './input/files.js';
+import { Findings } from './input/findings.js';
+import type { InputHints } from './input/hints.js';
 import { refuseDegreesAsMetres } from './input/positions.js';
+import { settingsOf } from './input/settings.js';
 import { Source } from './input/source.js';
 import type { AccessPoint } from './mobility-trace.js';
 import { projectInPlace } from './projection.js';
@@ -22,12 +24,13 @@ export function withGroup(accessPoint: AccessPoint): AccessPoint {
 }
 
 /** Reads an access-point list, or a folder of them, with positions in metres. */
-export async function readAccessPoints(path: string): Promise<AccessPoint[]> {
+export async function readAccessPoints(path: string, hints: InputHints = {}): Promise<AccessPoint[]> {
   const lists: ListFile[] = [];
-  for (const { path: file } of await listFiles([path])) {
-    const list = await Source.use(file, async (source) => (await detect(source, ['access-points'])).read());
-    lists.push({ ...list, file });
-  }
+  await Source.each([path], await settingsOf(hints), new Findings(), async (source) => {
+    const { read } = await detect(source, ['access-points']);
+    lists.push({ ...(await read()), file: source.file });
+  });
+  if (lists.length === 0) throw badFile('the list has no access points', path);
   return joinLists(lists);
 }
 

@@ -10,8 +10,16 @@ export interface Associations {
   times: Float64Array;
   /** Indexes into `clientNames`. */
   clients: Int32Array;
-  /** Indexes into `placeNames`, or NONE for a disconnection. */
+  /** Indexes into `placeNames`, NONE for a disconnection, or `leaving(index)` for one from that very place. */
   places: Int32Array;
+  /** Where rows are intervals: when each ends, or NaN. */
+  ends?: Float64Array;
+  /** The strength of the signal, or NaN. */
+  signals?: Float32Array;
+  /** Whether the rows are known to be polls. */
+  polled?: boolean;
+  /** Whether they have been through the filter of Wi-Fi events, and so have their aliases. */
+  filtered?: boolean;
   clientNames: string[];
   placeNames: string[];
   wallClock?: boolean;
@@ -36,6 +44,8 @@ export interface Fixes {
   /** Whether x and y are longitude and latitude. */
   degrees: boolean;
   wallClock?: boolean;
+  /** Set where the fixes were worked out from fewer rows. */
+  rowsRead?: number;
 }
 
 export interface ListedAccessPoint {

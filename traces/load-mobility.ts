@@ -4,13 +4,17 @@ import { mobilityGenerators } from './generators/generators.js';
 import type { MobilityTrace } from './mobility-trace.js';
 import { type MobilityOptions, readMobility } from './read-mobility.js';
 
-/** Reads the files, or runs the generator that stands in their place. A file of the same name comes first. */
+/** A file of the same name comes first. */
+export const isGenerated = (source: string) => mobilityGenerators.has(source) && !existsSync(source);
+
+/** Reads the files, or runs the generator that stands in their place. */
 export async function loadMobility(
   sources: string[],
-  { aps, grid, seed = 1 }: MobilityOptions & { seed?: number } = {},
+  options: MobilityOptions & { seed?: number } = {},
 ): Promise<MobilityTrace> {
-  const generator = sources.find((source) => mobilityGenerators.has(source) && !existsSync(source));
-  if (generator === undefined) return readMobility(sources, { aps, grid });
+  const { aps, grid, seed = 1 } = options;
+  const generator = sources.find(isGenerated);
+  if (generator === undefined) return readMobility(sources, options);
   if (sources.length > 1 || aps !== undefined)
     throw badOption(`${generator} makes a whole trace, and takes no other files`);
   return mobilityGenerators.choose(generator).create({ seed, grid });

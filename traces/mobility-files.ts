@@ -1,10 +1,11 @@
 import type { ListFile } from './access-points.js';
 import { detect } from './detect.js';
-import type { Associations, Fixes, FormatKind } from './format.js';
+import type { Associations, Fixes, Recognised } from './format.js';
 import { badFile, SkipCounter } from './input/faults.js';
-import { listFiles } from './input/files.js';
+import { Findings } from './input/findings.js';
+import type { InputHints } from './input/hints.js';
+import { settingsOf } from './input/settings.js';
 import { Source } from './input/source.js';
-import type { SkippedRows } from './mobility-trace.js';
 import { WifiLogs } from './readers/wifi-logs.js';
 import { Aliases } from './wifi/aliases.js';
 
@@ -16,49 +17,69 @@ export interface MobilityFiles {
   fixes: FromFile<Fixes>[];
   /** Access-point lists that lay in a folder among the traces. */
   lists: ListFile[];
-  skipped: SkippedRows[];
+  findings: Findings;
+  aliases: Aliases;
   wallClock: boolean;
   format: string;
 }
 
-export async function readMobilityFiles(paths: string[], aliases = new Aliases()): Promise<MobilityFiles> {
-  const contents: FromFile<Associations | Fixes>[] = [];
-  const logs = new WifiLogs();
-  const lists: ListFile[] = [];
-  const skipped: SkippedRows[] = [];
-  const formatNames = new Set<string>();
-  for (const { path: file, inFolder } of await listFiles(paths)) {
-    await Source.use(file, async (source) => {
-      const kinds: Exclude<FormatKind, 'requests'>[] = inFolder ? ['mobility', 'access-points'] : ['mobility'];
-      const format = await detect(source, kinds);
-      if (format.kind === 'access-points') {
-        lists.push({ ...(await format.read()), file });
-        return;
-      }
-      const skips = new SkipCounter(file, skipped);
-      const content = await format.read(skips, aliases);
-      skips.refuseIfMostlySkipped(content.type === 'wifi-log' ? content.events.length : content.times.length);
-      formatNames.add(format.name);
-      if (content.type === 'wifi-log') logs.add(content, file);
-      else if (content.times.length > 0) contents.push({ ...content, file });
-    });
+/** Gathers the content of files, one by one. */
+export class MobilityReader {
+  readonly lists: ListFile[] = [];
+  private readonly contents: FromFile<Associations | Fixes>[] = [];
+  private readonly logs = new WifiLogs();
+  private readonly formatNames = new Set<string>();
+  private readonly aliases: Aliases;
+
+  constructor(
+    private readonly findings: Findings,
+    { aliases }: InputHints,
+  ) {
+    this.aliases = new Aliases(aliases);
   }
 
-  contents.push(...logs.associations());
-  const [first] = contents;
-  if (!first) throw badFile('there are no events', paths[0]);
-  for (const content of contents) {
-    if (describe(content) === describe(first)) continue;
-    throw badFile(`holds ${describe(content)}, but ${first.file} holds ${describe(first)}`, content.file);
+  async add({ file }: Source, format: Recognised<'mobility' | 'access-points'>): Promise<void> {
+    if (format.kind === 'access-points') {
+      this.lists.push({ ...(await format.read()), file });
+      return;
+    }
+    const skips = new SkipCounter(file, this.findings.skipped);
+    const content = await format.read(skips, this.aliases);
+    const used = content.type === 'wifi-log' ? content.events.length : content.times.length;
+    skips.refuseIfMostlySkipped((content.type === 'fixes' && content.rowsRead) || used);
+    this.formatNames.add(format.name);
+    if (content.type === 'wifi-log') this.logs.add(content, file);
+    else if (used > 0) this.contents.push({ ...content, file });
   }
-  return {
-    associations: contents.filter((content) => content.type === 'associations'),
-    fixes: contents.filter((content) => content.type === 'fixes'),
-    lists,
-    skipped,
-    wallClock: first.wallClock === true,
-    format: [...formatNames].join('+'),
-  };
+
+  finish(path: string): MobilityFiles {
+    const { lists, findings, aliases } = this;
+    const contents = [...this.contents, ...this.logs.associations()];
+    const [first] = contents;
+    if (!first) throw badFile(`there are no events${findings.whyNothing}`, path);
+    for (const content of contents) {
+      if (describe(content) === describe(first)) continue;
+      throw badFile(`holds ${describe(content)}, but ${first.file} holds ${describe(first)}`, content.file);
+    }
+    return {
+      associations: contents.filter((content) => content.type === 'associations'),
+      fixes: contents.filter((content) => content.type === 'fixes'),
+      lists,
+      findings,
+      aliases,
+      wallClock: first.wallClock === true,
+      format: [...this.formatNames].join('+'),
+    };
+  }
+}
+
+export async function readMobilityFiles(paths: string[], hints: InputHints = {}): Promise<MobilityFiles> {
+  const findings = new Findings();
+  const reader = new MobilityReader(findings, hints);
+  await Source.each(paths, await settingsOf(hints), findings, async (source, inFolder) =>
+    reader.add(source, await detect(source, inFolder ? ['mobility', 'access-points'] : ['mobility'])),
+  );
+  return reader.finish(paths[0]);
 }
 
 /** All that files must have in common to form one trace. */

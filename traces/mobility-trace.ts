@@ -30,7 +30,7 @@ export interface SkippedRows {
 
 /** Who was at which access point when: parallel columns in time order, equal times in file order. */
 export interface MobilityTrace {
-  /** Seconds. With `wallClock`, since 1970; a time written without a zone is taken as UTC. */
+  /** Seconds. With `wallClock`, since 1970; a time written without a zone is taken as UTC, or as `timezone` says. */
   times: Float64Array;
   /** Indexes into `clientNames`. */
   clients: Int32Array;
@@ -46,9 +46,13 @@ export interface MobilityTrace {
    * cells around the visited ones. Leaving them out would tell a predictor where clients will never go.
    */
   unvisited?: AccessPoint[];
-  /** Rows read from the input: the rows that mark the end of a track are not among them. */
+  /** Rows read from the input: rows that mark the end of a track or continue an interval are not among them. */
   events: number;
   skipped: SkippedRows[];
+  /** What is suspicious about the input, and what was done about it. */
+  warnings?: string[];
+  /** How the files were understood: their encoding, columns, times and so on. */
+  detected?: Record<string, string>;
   /** Whether times tell the time of day. */
   wallClock: boolean;
   /** Made by a generator; must be said wherever results show. */

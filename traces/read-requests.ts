@@ -1,28 +1,43 @@
 import { detect } from './detect.js';
+import type { Recognised } from './format.js';
 import { badFile, SkipCounter } from './input/faults.js';
-import { listFiles } from './input/files.js';
+import { Findings } from './input/findings.js';
 import type { InputHints } from './input/hints.js';
+import { settingsOf } from './input/settings.js';
 import { Source } from './input/source.js';
-import type { SkippedRows } from './mobility-trace.js';
 import { RequestLog } from './request-log.js';
 import type { RequestTrace } from './request-trace.js';
 
-/** Reads files or folders of one request format as one trace, one file after another. */
-export async function readRequests(paths: string[], _hints: InputHints = {}): Promise<RequestTrace> {
-  const log = new RequestLog();
-  const skipped: SkippedRows[] = [];
-  let format = '';
-  for (const { path } of await listFiles(paths)) {
-    await Source.use(path, async (source) => {
-      const { name, read } = await detect(source, ['requests']);
-      format ||= name;
-      if (name !== format) throw badFile(`is ${name}, but the files before it are ${format}`, path);
-      const skips = new SkipCounter(path, skipped);
-      const before = log.count;
-      await read(skips, log);
-      skips.refuseIfMostlySkipped(log.count - before);
-    });
+/** Gathers the requests of files in one format, one by one. */
+export class RequestReader {
+  private readonly log = new RequestLog();
+  private format = '';
+
+  constructor(private readonly findings: Findings) {}
+
+  async add({ file }: Source, { name, read }: Recognised<'requests'>): Promise<void> {
+    this.format ||= name;
+    if (name !== this.format) throw badFile(`is ${name}, but the files before it are ${this.format}`, file);
+    const skips = new SkipCounter(file, this.findings.skipped);
+    const before = this.log.count;
+    await read(skips, this.log);
+    skips.refuseIfMostlySkipped(this.log.count - before);
   }
-  if (log.count === 0) throw badFile('there are no requests', paths[0]);
-  return { ...log.columns(), skipped, format };
+
+  finish(path: string): RequestTrace {
+    const { log, findings, format } = this;
+    if (log.count === 0) throw badFile(`there are no requests${findings.whyNothing}`, path);
+    const columns = log.columns(findings);
+    return { ...columns, skipped: findings.skipped, warnings: findings.warnings, detected: findings.detected, format };
+  }
+}
+
+/** Reads files or folders of one request format as one trace. */
+export async function readRequests(paths: string[], hints: InputHints = {}): Promise<RequestTrace> {
+  const findings = new Findings();
+  const reader = new RequestReader(findings);
+  await Source.each(paths, await settingsOf(hints), findings, async (source) =>
+    reader.add(source, await detect(source, ['requests'])),
+  );
+  return reader.finish(paths[0]);
 }

@@ -1,4 +1,5 @@
 import { withRoomFor } from '../common/arrays.js';
+import type { Findings } from './input/findings.js';
 import { checkRowCount } from './input/limits.js';
 import { Spellings } from './input/spellings.js';
 import { WideIds } from './input/wide-ids.js';
@@ -14,7 +15,7 @@ export class RequestLog {
   private objects = new Int32Array(0);
   private times = new Float64Array(0);
   private sizes = new Float64Array(0);
-  private readonly keys = new Spellings();
+  private readonly keys = new Spellings((key) => key.normalize());
   private readonly numericIds = new WideIds();
 
   get count(): number {
@@ -45,11 +46,11 @@ export class RequestLog {
     this.objects[this.length++] = object;
   }
 
-  columns(): RequestColumns {
-    if (this.rows.length > 0) return this.rows.columns();
+  columns(findings: Findings): RequestColumns {
+    if (this.rows.length > 0) return this.rows.columns(findings);
     const objects = this.objects.subarray(0, this.length);
     const objectCount = this.numericIds.size;
-    if (objectCount === 0) return { objects, objectCount: this.keys.names.length };
+    if (objectCount === 0) return { objects, objectCount: this.keys.names.length, objectNames: this.keys.names };
     return {
       objects,
       objectCount,

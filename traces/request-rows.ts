@@ -1,11 +1,12 @@
 import { withRoomFor } from '../common/arrays.js';
 import { NONE } from '../common/ids.js';
 import { badFile } from './input/faults.js';
+import type { Findings } from './input/findings.js';
 import { deviceIdentity, Spellings } from './input/spellings.js';
 import type { TimeColumn } from './input/time-column.js';
 import type { RequestColumns } from './request-log.js';
 import { mendStrayTimes, showTime, strayWarning } from './stray-times.js';
-import { inOrder, renumber, timeOrder } from './trace-builder.js';
+import { inOrder, renumber, timeOrder } from './time-order.js';
 
 /** Gathers the rows of text logs, which name an object and can have a time, a client and a size. */
 export class RequestRows {
@@ -19,6 +20,10 @@ export class RequestRows {
   private readonly keys = new Spellings((key) => key.normalize());
   private readonly clientIds = new Spellings(deviceIdentity);
   private readonly files: { file: string; end: number; times?: Float64Array; wallClock?: boolean }[] = [];
+
+  get objectCount(): number {
+    return this.keys.names.length;
+  }
 
   /** An empty `client` or a `size` of 0 is unknown. An object has its largest size, since an answer can be partial. */
   add(key: string, client: string, size: number, line: number): void {
@@ -47,11 +52,11 @@ export class RequestRows {
     this.files.push(entry);
   }
 
-  columns(): RequestColumns {
+  columns(findings: Findings): RequestColumns {
     const { wallClock } = this.files[0];
     const times = this.files[0].times && new Float64Array(this.rows);
     for (const file of this.files) if (file.times) times?.set(file.times, file.end - file.times.length);
-    const warnings = times ? this.mend(times, wallClock) : [];
+    if (times) findings.warn(undefined, ...this.mend(times, wallClock));
     const all = times ? timeOrder(times) : new Uint32Array(this.rows).map((_, row) => row);
     const order = all.filter((row) => this.objects[row] !== NONE);
     const [objects, oldIds] = renumber(this.objects, order, [...this.keys.names.keys()]);
@@ -63,7 +68,6 @@ export class RequestRows {
       ...(this.sizes.length > 0 && { sizes: Float64Array.from(oldIds, (id) => this.sizes[id] ?? 0) }),
       ...(times && { times: inOrder(times, order), wallClock }),
       ...(clientNames.length > 0 && { clients, clientNames }),
-      warnings,
     };
   }
 

@@ -19,5 +19,7 @@ export interface RequestTrace {
   skipped: SkippedRows[];
   /** What is suspicious about the input, and what was done about it. */
   warnings?: string[];
+  /** How the files were understood: their encoding, columns, times and so on. */
+  detected?: Record<string, string>;
   format: string;
 }

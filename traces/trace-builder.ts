@@ -2,36 +2,7 @@ import { withRoomFor } from '../common/arrays.js';
 import { NONE } from '../common/ids.js';
 import { checkRowCount } from './input/limits.js';
 import type { AccessPoint, MobilityTrace } from './mobility-trace.js';
-
-/** Row numbers in time order; rows with equal times stay as they are. */
-export function timeOrder(times: Float64Array): Uint32Array {
-  const order = new Uint32Array(times.length);
-  let sorted = true;
-  for (let row = 0; row < times.length; row++) {
-    order[row] = row;
-    if (row > 0 && times[row] < times[row - 1]) sorted = false;
-  }
-  return sorted ? order : order.sort((a, b) => times[a] - times[b] || a - b);
-}
-
-export function inOrder(column: Float64Array, order: Uint32Array): Float64Array {
-  const result = new Float64Array(order.length);
-  for (let i = 0; i < order.length; i++) result[i] = column[order[i]];
-  return result;
-}
-
-/** Numbers what occurs by first appearance, so that ids do not depend on how the input was ordered or split. */
-export function renumber<T>(column: Int32Array, order: Uint32Array, items: readonly T[]): [Int32Array, T[]] {
-  const newIds = new Int32Array(items.length).fill(NONE);
-  const used: T[] = [];
-  const result = new Int32Array(order.length);
-  for (let i = 0; i < order.length; i++) {
-    const id = column[order[i]];
-    if (id !== NONE && newIds[id] === NONE) newIds[id] = used.push(items[id]) - 1;
-    result[i] = id === NONE ? NONE : newIds[id];
-  }
-  return [result, used];
-}
+import { inOrder, renumber, timeOrder } from './time-order.js';
 
 type Facts = Pick<MobilityTrace, 'skipped' | 'wallClock' | 'synthetic' | 'format'>;
 
@@ -39,6 +10,7 @@ type Facts = Pick<MobilityTrace, 'skipped' | 'wallClock' | 'synthetic' | 'format
 export class TraceBuilder {
   private length = 0;
   private trackEnds = 0;
+  private order?: Uint32Array;
   private times: Float64Array;
   private clients: Int32Array;
   private places: Int32Array;
@@ -49,6 +21,14 @@ export class TraceBuilder {
     this.times = new Float64Array(expectedRows);
     this.clients = new Int32Array(expectedRows);
     this.places = new Int32Array(expectedRows);
+  }
+
+  /** Takes over whole columns, of which `order` lists by time the rows to use. No row may be added. */
+  static of({ times, clients, places }: Pick<MobilityTrace, 'times' | 'clients' | 'places'>, order: Uint32Array) {
+    const builder = new TraceBuilder();
+    [builder.times, builder.clients, builder.places] = [times, clients, places];
+    [builder.order, builder.length] = [order, order.length];
+    return builder;
   }
 
   add(time: number, client: number, place: number): void {
@@ -85,7 +65,7 @@ export class TraceBuilder {
 
   /** The lists are indexed by the ids that the rows used. */
   build(allClients: readonly string[], allAccessPoints: readonly AccessPoint[], facts: Facts): MobilityTrace {
-    const order = timeOrder(this.times.subarray(0, this.length));
+    const order = this.order ?? timeOrder(this.times.subarray(0, this.length));
     const [clients, clientNames] = renumber(this.clients, order, allClients);
     const [places, accessPoints] = renumber(this.places, order, allAccessPoints);
     const { positions } = this;

@@ -1,10 +1,7 @@
-import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
-import { csvLine } from '../../common/csv.js';
 import { badOption } from '../../common/errors.js';
+import { writeCsv } from '../output/csv-stream.js';
 import { type DataFlags, dataFolderOf, withDataOptions } from '../server-settings.js';
-
-const ROWS_PER_WRITE = 1000;
 
 function timeFlag(flag: string, text: string | undefined, otherwise: number): number {
   if (text === undefined) return otherwise;
@@ -19,17 +16,13 @@ async function run(flags: DataFlags & { from?: string; until?: string; accessPoi
   const from = timeFlag('--from', flags.from, Number.NEGATIVE_INFINITY);
   const until = timeFlag('--until', flags.until, Number.POSITIVE_INFINITY);
   const events = storedEvents(await dataFolderOf(flags), { from, until, byAccessPoint: flags.accessPoints ?? false });
-  function* chunks(): Generator<string> {
-    const lines = ['timestamp,client,ap\n'];
+  function* rows(): Generator<string[]> {
+    yield ['timestamp', 'client', 'ap'];
     for (const { time, client, place } of events) {
-      lines.push(`${csvLine([new Date(Math.round(1000 * time)).toISOString(), client, place ?? 'OFF'])}\n`);
-      if (lines.length === ROWS_PER_WRITE) yield lines.splice(0).join('');
+      yield [new Date(Math.round(1000 * time)).toISOString(), client, place ?? 'OFF'];
     }
-    yield lines.join('');
   }
-  await pipeline(chunks, process.stdout, { end: false }).catch((error) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
+  await writeCsv(rows());
 }
 
 export function addExportCommand(program: Command): void {

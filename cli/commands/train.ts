@@ -4,15 +4,22 @@ import { type MobilityFlags, readTraceFor, withMobilityOptions } from '../option
 import { traceLine } from '../output/trace-text.js';
 import { type DataFlags, serverConfigOf, withDataOptions } from '../server-settings.js';
 
-async function run(files: string[], { grid, seed, ...flags }: DataFlags & MobilityFlags): Promise<void> {
+async function run(files: string[], flags: DataFlags & MobilityFlags): Promise<void> {
   const [{ train }, { summariseTrace }, { coreOptionsIn, siteFilesIn }] = await Promise.all([
     import('../../server/offline.js'),
     import('../../traces/summary.js'),
     import('../config/server-options.js'),
   ]);
-  const config = await serverConfigOf(flags);
+  const { data, aps, edges, edgePattern, gap } = flags;
+  const config = await serverConfigOf({ config: flags.config, data, aps, edges, edgePattern, gap });
   const options = await coreOptionsIn(config);
-  const { recorded } = await readTraceFor(files, { ...siteFilesIn(config), grid, seed });
+  const { recorded } = await readTraceFor(files, {
+    ...flags,
+    ...siteFilesIn(config),
+    gap: options.gap?.toString(),
+    // The model must know access points by the names that the live sources will give them.
+    aliases: config.values.server?.sources?.aliases,
+  });
   train(recorded, options);
   console.log(
     `Trained the model in ${options.data} on ${traceLine(summariseTrace(recorded, options.gap ?? DEFAULT_GAP_SECONDS))}`,

@@ -14,3 +14,7 @@ export function warnOfSkippedRows(skipped: readonly SkippedRows[] = []): void {
     );
   }
 }
+
+export function printWarnings(warnings: readonly string[] = []): void {
+  for (const warning of warnings) console.error(printable(`roamcache: ${warning}`));
+}

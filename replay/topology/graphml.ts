@@ -1,11 +1,11 @@
-import { InputError, messageOf } from '../../common/errors.js';
 import { NONE } from '../../common/ids.js';
-import { readDocument } from '../../traces/input/document.js';
+import { badFile } from '../../traces/input/faults.js';
+import { parseSmallNumber } from '../../traces/input/numbers.js';
+import { Source } from '../../traces/input/source.js';
+import { readXml } from '../../traces/input/xml.js';
 import { Graph } from './graph.js';
 import { type Link, MAX_NODES, type Topology } from './topology.js';
 
-const MAX_BYTES = 64_000_000;
-const MAX_NESTING = 32;
 /** Light in fibre covers about 200 km a millisecond. */
 const KILOMETRES_PER_SECOND = 200_000;
 
@@ -21,36 +21,18 @@ interface GraphMl {
   graph?: { node?: Element[]; edge?: Element[] }[];
 }
 
-async function parse(file: string): Promise<GraphMl | undefined> {
-  const text = await readDocument(file, MAX_BYTES);
-  const { XMLParser, XMLValidator } = await import('fast-xml-parser');
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true) {
-    throw new InputError('ROAMCACHE_BAD_FILE', `not GraphML: ${verdict.err.msg}`, { file, line: verdict.err.line });
-  }
-  if (text.includes('<!ENTITY')) throw new InputError('ROAMCACHE_BAD_FILE', 'entities are not allowed', { file });
-  try {
-    return new XMLParser({
-      ignoreAttributes: false,
-      attributeNamePrefix: '',
-      removeNSPrefix: true,
-      parseTagValue: false,
-      maxNestedTags: MAX_NESTING,
-      isArray: (name, _path, _leaf, isAttribute) => !isAttribute && /^(key|graph|node|edge|data)$/.test(name),
-    }).parse(text).graphml;
-  } catch (error) {
-    throw new InputError('ROAMCACHE_BAD_FILE', `not GraphML: ${messageOf(error)}`, { file });
-  }
-}
-
 /**
  * Reads a GraphML network, such as the Internet Topology Zoo's. Clients attach at every node, and the origin at
  * the node with the most links, unless nodes carry a `role` of `edge` or `gateway`. A link's delay is its
  * `delay` in milliseconds, else follows from its ends' `Latitude` and `Longitude`.
  */
-export async function readGraphMl(file: string): Promise<Topology> {
-  const refuse = (cause: string) => new InputError('ROAMCACHE_BAD_FILE', cause, { file });
-  const document = await parse(file);
+export function readGraphMl(file: string): Promise<Topology> {
+  return Source.use(file, parseGraphMl);
+}
+
+export async function parseGraphMl(source: Source): Promise<Topology> {
+  const refuse = (cause: string) => badFile(cause, source.file);
+  const { graphml: document } = await readXml<{ graphml?: GraphMl }>(source, 'GraphML', /^(key|graph|node|edge|data)$/);
   const { node: nodes = [], edge: connections = [] } = document?.graph?.[0] ?? {};
   if (nodes.length === 0) throw refuse('no GraphML nodes found');
   if (nodes.length > MAX_NODES) throw refuse(`${nodes.length} nodes; the limit is ${MAX_NODES}`);
@@ -60,8 +42,10 @@ export async function readGraphMl(file: string): Promise<Topology> {
     element.data?.find((data) => attributeNames.get(data.key) === name)?.['#text'];
   const numeric = (element: Element, name: string, least: number) => {
     const text = attribute(element, name);
-    if (text !== undefined && !(Number(text) >= least)) throw refuse(`"${text}" is not a usable ${name}`);
-    return text === undefined ? undefined : Number(text);
+    if (text === undefined) return undefined;
+    const value = parseSmallNumber(text);
+    if (!(value >= least)) throw refuse(`"${text}" is not a usable ${name}`);
+    return value;
   };
   const coordinates = nodes.map((node) => {
     const [longitude, latitude] = [numeric(node, 'longitude', -180), numeric(node, 'latitude', -90)];

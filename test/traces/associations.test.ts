@@ -91,8 +91,6 @@ test.each([
   ['mostly bad rows', lines(HEADER, '1,a,P', 'x,a,P', 'y,a,P'), /:3: the time is neither .*"x"; 2 of 3 rows/],
   ['unknown columns', lines('when,who,where', '1,a,P'), /:1: not a mobility trace .*"when,who,where"/],
   ['a column twice', lines(`${HEADER},AP`, '1,a,P,Q'), /:1: two columns are named "AP"/],
-  ['intervals', lines('start,end,client,AP', '1,2,a,P'), /:1: the column "end" makes the rows intervals/],
-  ['other events', lines(`${HEADER},event`, '1,a,P,assoc', '2,a,P,disassoc'), /:3: every row must be an association/],
   ['an open quote', lines(HEADER, '1,"a,P', '2,a,P'), /:2: a quoted field is never closed/],
   ['a clock with no colons', lines('date,time,client,AP', '2026-03-04,93000,a,P'), /:2: the time is neither/],
   ['no rows', lines(HEADER), /no events/],

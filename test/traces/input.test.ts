@@ -5,6 +5,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { InputError } from '../../common/errors.js';
 import { readAccessPoints } from '../../traces/access-points.js';
 import { splitFields } from '../../traces/input/fields.js';
+import { Findings } from '../../traces/input/findings.js';
 import { parseNumber } from '../../traces/input/numbers.js';
 import { Source } from '../../traces/input/source.js';
 import { splitLines } from '../../traces/input/text.js';
@@ -15,7 +16,7 @@ import { scratchFile, scratchFolder } from '../support/scratch.js';
 import { collection, feature, folderOf, holds, lines, oracleRecords, refusalOf } from './support.js';
 
 function timesOf(texts, unit?) {
-  const column = new TimeColumn('log.csv', unit);
+  const column = new TimeColumn({ file: 'log.csv', settings: {}, findings: new Findings() }, { unit });
   for (const [i, text] of texts.entries()) column.add(text, i + 2);
   return [...column.finish()];
 }
@@ -36,10 +37,14 @@ describe('times', () => {
     'March 14, 2026 9:05 PM',
     '20260314T210500Z',
     '202603142105',
+    '3/14/26 21:05',
+    '14-Mar-26 21:05',
+    '14/Mar/2026:22:05:00 +0100',
+    'Sat Mar 14 21:05:00 UTC 2026',
     ...['', '000', '000000', '000000000'].map((zeros) => instant + zeros),
   ])('reads %s', (text) => expect(timesOf([text])).toEqual([instant]));
 
-  test.each(['2026-02-30 10:00', '2026-03-14 25:00', '2026-03-14', '3/14/26 9:05', '21:05', '0x10', '', '9e10'])(
+  test.each(['2026-02-30 10:00', '2026-03-14 25:00', '2026-03-14', '26-03-14 9:05', '21:05', '0x10', '', '9e10'])(
     'does not read %j',
     (text) => expect(timesOf([text])).toEqual([]),
   );

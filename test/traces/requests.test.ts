@@ -30,7 +30,7 @@ describe('one key a line', () => {
     ['numbers above 2^53', lines('9007199254740992', '9007199254740993', '9007199254740992')],
     ['a comma in a key', lines('/a', '/b,c', '/a')],
   ])('with %s', async (_, content) => {
-    expect(await read(content)).toEqual({
+    expect(await read(content)).toMatchObject({
       objects: Int32Array.of(0, 1, 0),
       objectCount: 2,
       skipped: [],
@@ -45,7 +45,7 @@ describe('one key a line', () => {
   test.each([
     ['CSV', lines('1,7,512', '2,8,512')],
     ['a log', lines('1189828805.2 10.0.0.1 GETVIDEO abc', '1189828806.2 10.0.0.1 GETVIDEO abd')],
-    ['JSON Lines', lines('{"key":1}', '{"key":2}')],
+    ['JSON Lines', lines('{"what":1}', '{"what":2}')],
     ['a JSON array', lines('[', '1', ']')],
     ['other binary records', Buffer.from(Uint32Array.from({ length: 600 }, (_, i) => i + 65).buffer)],
     ['zeros', Buffer.alloc(240)],

@@ -9,6 +9,8 @@ import { LIMITS, limitExceeded } from './limits.js';
 const CHUNK_BYTES = 256 * 1024;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
 
+export const STANDARD_INPUT = '-';
+
 export interface Bytes {
   /** The start of the content. */
   head: Buffer;
@@ -18,12 +20,17 @@ export interface Bytes {
   chunks: AsyncIterable<Buffer>;
   /** How long the content is expected to be; 0 for gzip and pipes. */
   knownLength: number;
+  gzipped: boolean;
+  /** Seconds since 1970 at which the file was last written; for a pipe, now. */
+  modified: number;
   close(): void;
 }
 
 /** A file's content, decompressed if it is gzip. It is opened once and never rewound, so a pipe will do. */
 export async function openBytes(file: string): Promise<Bytes> {
-  const stream = createReadStream(file, { highWaterMark: CHUNK_BYTES });
+  const isStandardInput = file === STANDARD_INPUT;
+  if (isStandardInput && process.stdin.destroyed) throw badFile('standard input can be read only once', file);
+  const stream = isStandardInput ? process.stdin : createReadStream(file, { highWaterMark: CHUNK_BYTES });
   const close = () => void stream.destroy();
 
   async function* stored(): AsyncGenerator<Buffer> {
@@ -36,10 +43,15 @@ export async function openBytes(file: string): Promise<Bytes> {
 
   try {
     const plain = await peek(stored());
-    const isGzip = plain.head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
-    if (isGzip) return { ...(await peek(gunzip(plain.chunks, file))), knownLength: 0, close };
-    const stats = await stat(file).catch(() => undefined);
-    return { ...plain, knownLength: stats?.isFile() ? stats.size : 0, close };
+    const gzipped = plain.head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
+    const stats = isStandardInput ? undefined : await stat(file).catch(() => undefined);
+    return {
+      ...(gzipped ? await peek(gunzip(plain.chunks, file)) : plain),
+      knownLength: stats?.isFile() && !gzipped ? stats.size : 0,
+      gzipped,
+      modified: (stats?.isFile() ? stats.mtimeMs : Date.now()) / 1000,
+      close,
+    };
   } catch (error) {
     close();
     throw error;

@@ -1,11 +1,15 @@
 /** The names that each kind of column goes by, written as `plainName` leaves them. The earlier name wins. */
 const NAMES = {
-  time: `timestamp datetime time associationtime assoctime eventtime starttime connecttime ts t epoch unixtime
-    timeutc timestamputc localtime recordedat start seconds sec`,
-  date: 'date day eventdate',
-  client: `client clientid clientmac clientmacaddress macaddress mac macaddr device deviceid devicemac station sta
-    stamac callingstationid clientname user userid username track trackid node nodeid`,
-  ap: 'ap apname accesspoint accesspointname apid accesspointid associatedap apmac apmacaddress bssid',
+  time: `timestamp datetime time associationtime assoctime eventtime starttime connecttime sessionstart
+    sessionstarttime acctstarttime associatedat connectedat connectiontime startedat polltime polltimestamp polledat
+    snapshottime ts t epoch unixtime timeutc timestamputc localtime timelocal timeiso8601 recordedat start begin
+    seconds sec`,
+  date: 'date day eventdate startdate',
+  client: `client clientid clientmac clientmacaddress macaddress mac macaddr device deviceid devicemac
+    devicemacaddress station sta stamac stationmac callingstationid clientname user userid username track trackid
+    node nodeid clientip clientipaddress remoteaddr ipaddress ip`,
+  ap: `ap apname accesspoint accesspointname apid accesspointid associatedap connectedap apmac apmacaddress bssid
+    calledstationid`,
   /** Names whatever the row is about. */
   label: 'name id label hostname title',
   x: 'x xcoordinate xcoord xpos posx xposition positionx easting',
@@ -14,11 +18,23 @@ const NAMES = {
   latitude: 'latitude lat',
   floor: 'floor level storey floornumber floorno',
   group: 'group building buildingname buildingid bldg apgroup',
-  end: 'end endtime stop stoptime disassociationtime disconnecttime duration sessionduration',
-  action: 'event eventtype action acctstatustype status state type',
+  end: `end endtime stop stoptime disassociationtime disassoctime disconnecttime disconnectiontime sessionend
+    sessionendtime acctstoptime disassociatedat disconnectedat endedat`,
+  endDate: 'enddate stopdate',
+  duration: 'duration sessionduration sessionlength acctsessiontime sessiontime dwelltime',
+  event: 'event eventtype action acctstatustype',
+  status: 'status statuscode httpstatus state type',
+  signal: 'rssi signal signalstrength snr',
+  object: `url requesturl uri requesturi object objectid objid key cachekey path contentid content videoid video
+    itemid item resource file filename request lbn`,
+  host: 'host httphost vhost',
+  size: 'size objectsize objsize bytes bodybytessent bytessent contentlength responsesize filesize',
+  method: 'method requestmethod httpmethod verb',
 };
 
 export type Role = keyof typeof NAMES;
+
+export const ROLES = Object.keys(NAMES) as Role[];
 
 const MEANINGS = new Map(
   Object.entries(NAMES).flatMap(([role, names]) =>
@@ -27,7 +43,8 @@ const MEANINGS = new Map(
 );
 
 /** A unit in brackets, or a usual one as the last word. */
-const UNIT = /[([]([^()[\]]{0,30})[)\]]\s*$|[_ ](ms|s|sec|seconds|min|m|metres|meters|km|ft|deg)$/;
+const UNIT =
+  /[([]([^()[\]]{0,30})[)\]]\s*$|[_ ](ms|s|secs?|seconds|mins?|minutes|hours|utc|m|metres|meters|km|ft|deg|dbm|bytes|[kmg]i?b)$/;
 
 export interface Column {
   index: number;
@@ -41,8 +58,12 @@ export interface Column {
 
 export type Columns = Partial<Record<Role, Column>>;
 
-function plainName(name: string): string {
-  return name.replace(UNIT, '').replace(/[^\p{L}\d]/gu, '');
+const inLowerCase = (name: string) => name.normalize('NFKC').toLowerCase().trim();
+const plainName = (name: string) => name.replace(/[^\p{L}\d]/gu, '');
+
+export function columnAt(index: number, name: string): Column {
+  const unit = UNIT.exec(inLowerCase(name));
+  return { index, name, unit: (unit?.[1] ?? unit?.[2] ?? '').trim() };
 }
 
 /** Says which of a header's names, or of a JSON object's keys, plays which role. */
@@ -50,16 +71,15 @@ export function recogniseColumns(names: readonly string[]): Columns {
   const columns: Columns = {};
   const ranks: Partial<Record<Role, number>> = {};
   names.forEach((name, index) => {
-    const lower = name.normalize('NFKC').toLowerCase().trim();
-    const meaning = MEANINGS.get(plainName(lower));
+    const lower = inLowerCase(name);
+    const meaning = MEANINGS.get(plainName(lower.replace(UNIT, '')));
     if (!meaning) return;
     const { role, rank } = meaning;
     const known = columns[role];
     if (known?.name.toLowerCase() === lower) known.repeated = true;
     if (rank >= (ranks[role] ?? Number.POSITIVE_INFINITY)) return;
-    const unit = UNIT.exec(lower);
     ranks[role] = rank;
-    columns[role] = { index, name, unit: (unit?.[1] ?? unit?.[2] ?? '').trim() };
+    columns[role] = columnAt(index, name);
   });
   return columns;
 }

@@ -1,12 +1,15 @@
 // Date.parse and date-fns read a time without a zone in the machine's own zone, so neither is used here.
 
 const CLOCK =
-  /^(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
+  /^(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?\s*(?:z|utc|gmt|[a-z]{1,3}[ds]t|[cemw]et)?\s*(?:([+-])(\d\d?):?(\d\d)?)?$/i;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:t|,?\s+|_)(.+)$/i;
-const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}),?\s+(.+)$/;
+const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<!-)\d\d),?\s+(.+)$/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)t?(\d\d)(\d\d)(\d\d(?:\.\d+)?)?(z|[+-][\d:]+)?$/i;
-const DAY_THEN_NAME = /^(?:[a-z]{3,9},?\s+)?(\d\d?)[-/\s]([a-z]{3,9})\.?[-/\s](\d{4})(?:,?\s+|:)(.+)$/i;
+const DAY_THEN_NAME = /^(?:[a-z]{3,9},?\s+)?(\d\d?)[-/\s]([a-z]{3,9})\.?[-/\s](\d{4}|\d\d(?=,?\s))(?:,?\s+|:)(.+)$/i;
 const NAME_THEN_DAY = /^(?:[a-z]{3,9},?\s+)?([a-z]{3,9})\.?\s+(\d\d?),?\s+(\d{4}),?\s+(?:at\s+)?(.+)$/i;
+/** As C's `ctime` and Java write it. */
+const YEAR_AFTER_CLOCK = /^(?:[a-z]{3},?\s+)?([a-z]{3})\s+(\d\d?)\s+(\d\d?:.+)\s(\d{4})$/i;
+const OFFSET = /(?:[:.]\d\d|t\d{4})[\d.,:\sapm]*(?:z|utc|gmt|(?:[a-z]{3,5}\s*)?[+-]\d)[\d:+\s-]*$/i;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 /** A date such as 03/04/2026 by both readings; one that does not exist is NaN. */
@@ -27,7 +30,8 @@ function clockSeconds(text: string): number {
   return hour * 3600 + +minutes * 60 + second - offset;
 }
 
-function instant(year: number, month: number, day: number, clock: string): number {
+function instant(written: number, month: number, day: number, clock: string): number {
+  const year = written < 100 ? written + (written < 70 ? 2000 : 1900) : written;
   const midnight = Date.UTC(year, month - 1, day);
   const exists = year >= 1900 && month >= 1 && month <= 12 && day >= 1 && midnight < Date.UTC(year, month);
   return exists ? midnight / 1000 + clockSeconds(clock) : Number.NaN;
@@ -37,6 +41,7 @@ const monthNumber = (name: string) => MONTHS.findIndex((month) => month.startsWi
 
 /** Seconds since 1970 of a date with a time of day, in UTC unless it gives an offset; NaN if it is none. */
 export function parseDateTime(text: string): number | EitherOrder {
+  if (text.length > 64) return Number.NaN;
   let match = YEAR_FIRST.exec(text);
   if (match) return instant(+match[1], +match[2], +match[3], match[4]);
   match = COMPACT.exec(text);
@@ -51,6 +56,25 @@ export function parseDateTime(text: string): number | EitherOrder {
   }
   match = DAY_THEN_NAME.exec(text);
   if (match) return instant(+match[3], monthNumber(match[2]), +match[1], match[4]);
+  match = YEAR_AFTER_CLOCK.exec(text);
+  if (match) return instant(+match[4], monthNumber(match[1]), +match[2], match[3]);
   match = NAME_THEN_DAY.exec(text);
   return match ? instant(+match[3], monthNumber(match[1]), +match[2], match[4]) : Number.NaN;
+}
+
+/** Whether a date that `parseDateTime` reads says how it relates to UTC. A name such as CST does not. */
+export const hasOffset = (text: string) => OFFSET.test(text);
+
+const PLAIN_ISO = /^\d{4}-\d\d-\d\d[T ][0-2]\d:[0-5]\d:[0-5]\d(?:\.\d{1,9})?Z?$/;
+const lastDay = { key: 0, midnight: Number.NaN };
+
+/** The same as `parseDateTime` for the commonest spelling, `2026-03-04 09:30:00.5Z`, but far faster; else NaN. */
+export function parsePlainIso(text: string): number {
+  if (!PLAIN_ISO.test(text)) return Number.NaN;
+  const pair = (at: number) => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48;
+  const [year, month, day, hour] = [100 * pair(0) + pair(2), pair(5), pair(8), pair(11)];
+  const key = 10_000 * year + 100 * month + day;
+  if (key !== lastDay.key) Object.assign(lastDay, { key, midnight: instant(year, month, day, '00:00') });
+  const second = text.length > 20 ? Number.parseFloat(text.slice(17)) : pair(17);
+  return hour > 23 ? Number.NaN : lastDay.midnight + (hour * 3600 + pair(14) * 60 + second);
 }

@@ -36,6 +36,10 @@ export class Decoder {
     this.settled = utf16 !== undefined || head.toString('hex', 0, 3) === 'efbbbf';
   }
 
+  get encoding(): string {
+    return this.decoder.encoding.toUpperCase().replace('WINDOWS', 'Windows');
+  }
+
   decode(chunk: Buffer): string {
     const text = !this.settled && isAscii(chunk) ? chunk.toString('latin1') : this.decodeBeyondAscii(chunk);
     this.line += countLineFeeds(text);
@@ -68,7 +72,6 @@ export class Decoder {
   }
 
   private brokenEncoding(line: number): Error {
-    const encoding = this.decoder.encoding.toUpperCase();
-    return badFile(`the text is only partly valid ${encoding}; save the file again as UTF-8`, this.file, line);
+    return badFile(`the text is only partly valid ${this.encoding}; save the file again as UTF-8`, this.file, line);
   }
 }

@@ -3,6 +3,14 @@ export const BLANKS = ' ';
 
 export const DELIMITERS = [',', ';', '\t', '|', BLANKS];
 
+export const DELIMITER_NAMES: Record<string, string> = {
+  ',': 'comma',
+  ';': 'semicolon',
+  '\t': 'tab',
+  '|': 'bar',
+  [BLANKS]: 'blanks',
+};
+
 /** The trimmed fields of a row, with quoting as in RFC 4180; undefined while a quoted field is still open. */
 export function splitFields(row: string, delimiter: string): string[] | undefined {
   const text = delimiter === BLANKS ? row.trim() : row;

@@ -1,6 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { badOption, InputError, unreadableFile } from '../../common/errors.js';
+import { STANDARD_INPUT } from './bytes.js';
 import { badFile } from './faults.js';
 import { LIMITS, limitExceeded } from './limits.js';
 
@@ -10,8 +11,9 @@ export interface InputFile {
   inFolder: boolean;
 }
 
-/** Hidden files, notes, and what editors and file managers leave behind. */
-const NOT_DATA = /^(?:\.|~\$|(?:readme|licen[cs]e)(?:\.|$)|(?:thumbs\.db|desktop\.ini|__macosx)$)|(?:\.md|~)$/i;
+/** Hidden files, notes, BonnMotion's settings, and what editors and file managers leave behind. */
+const NOT_DATA =
+  /^(?:\.|~\$|(?:readme|licen[cs]e)(?:\.|$)|(?:thumbs\.db|desktop\.ini|__macosx)$)|(?:\.md|[._]params|~)$/i;
 
 /** The files that `paths` stand for, each once: paths in the order given, a folder's content by name. */
 export async function listFiles(paths: readonly string[]): Promise<InputFile[]> {
@@ -21,7 +23,7 @@ export async function listFiles(paths: readonly string[]): Promise<InputFile[]> 
 
   async function visit(path: string, depth: number): Promise<void> {
     try {
-      const isFolder = (await stat(path)).isDirectory();
+      const isFolder = path !== STANDARD_INPUT && (await stat(path)).isDirectory();
       // A pipe has no real path.
       const identity = await realpath(path).catch(() => path);
       if (seen.has(identity)) return;
@@ -45,3 +47,6 @@ export async function listFiles(paths: readonly string[]): Promise<InputFile[]> 
   if (files.length === 0) throw badFile('the folder holds no data files', paths[0]);
   return files;
 }
+
+/** A file's name without its folder and extension: the name of the client that the whole file is about. */
+export const stem = (file: string) => basename(file).replace(/(?<=.)(?:\.[a-z]+)?(?:\.gz)?$/i, '');

@@ -97,8 +97,8 @@ function checkNesting(text: string, file: string): void {
     if (character === '"') inString = !inString;
     else if (inString) i += character === '\\' ? 1 : 0;
     else if (character === '}' || character === ']') depth--;
-    else if ((character === '{' || character === '[') && ++depth > LIMITS.jsonDepth) {
-      throw limitExceeded(`JSON is nested more than ${LIMITS.jsonDepth} deep`, { file, line: lineAt(text, i) });
+    else if ((character === '{' || character === '[') && ++depth > LIMITS.nesting) {
+      throw limitExceeded(`JSON is nested more than ${LIMITS.nesting} deep`, { file, line: lineAt(text, i) });
     }
   }
 }

@@ -1,6 +1,6 @@
 import { type FilePlace, InputError } from '../../common/errors.js';
 
-/** Every limit on input; docs/traces.md lists them. */
+/** Every limit on input; docs/input.md lists them. */
 export const LIMITS = {
   lineLength: 65_536,
   linesAboveHeader: 50,
@@ -11,7 +11,13 @@ export const LIMITS = {
   /** Small files may expand by any factor. */
   bytesFreeOfExpansionLimit: 64 * 2 ** 20,
   jsonCharacters: 64 * 2 ** 20,
-  jsonDepth: 32,
+  xmlCharacters: 64_000_000,
+  /** Of JSON and XML. */
+  nesting: 32,
+  /** BonnMotion puts a node's whole course on one line. */
+  courseLineLength: 16 * 2 ** 20,
+  /** Rows that are made, not read: fixes between waypoints, and repeats within intervals. */
+  derivedRows: 20_000_000,
   rows: 100_000_000,
   /** Events of syslog and RADIUS logs are held as objects until all files are read. */
   loggedEvents: 5_000_000,

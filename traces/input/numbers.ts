@@ -31,6 +31,7 @@ export function parseSmallNumber(text: string): number {
 
 /** Settles from a table's first rows whether `columns` use a decimal point or a decimal comma. */
 export function numberParser(table: Table, columns: readonly Column[]): NumberParser {
+  if (table.json) return parseNumber;
   const values = sampleRows(table).flatMap((row) => columns.map(({ index }) => row[index] ?? ''));
   const onlyBy = (parse: NumberParser, other: NumberParser) =>
     values.filter((value) => !Number.isNaN(parse(value)) && Number.isNaN(other(value))).length;

@@ -72,5 +72,5 @@ export function refuseDegreesAsMetres(x: Float64Array, y: Float64Array, file: st
   const moves = (axis: Float64Array) => axis.some((value) => value !== axis[0]);
   if (!(isTight(x) && isTight(y) && (moves(x) || moves(y)) && Math.hypot(x[0], y[0]) > 1)) return;
   const cause = `positions such as ${x[0]}, ${y[0]} look like degrees, not metres`;
-  throw badFile(`${cause}; name the columns latitude and longitude in a header`, file);
+  throw badFile(`${cause}; name the columns latitude and longitude, in a header or with --columns`, file);
 }

@@ -16,12 +16,17 @@ export function withoutDebris(line: string): string {
 }
 
 /** Calls `handle` with each line, numbered from 1, whatever the line endings. */
-export async function splitLines(texts: AsyncIterable<string>, file: string, handle: LineHandler): Promise<void> {
+export async function splitLines(
+  texts: AsyncIterable<string>,
+  file: string,
+  handle: LineHandler,
+  maxLength = LIMITS.lineLength,
+): Promise<void> {
   let line = 0;
   let unfinished = '';
   const checkLength = (text: string) => {
-    if (text.length <= LIMITS.lineLength) return;
-    throw limitExceeded(`the line is longer than ${LIMITS.lineLength} characters`, { file, line: line + 1 });
+    if (text.length <= maxLength) return;
+    throw limitExceeded(`the line is longer than ${maxLength} characters`, { file, line: line + 1 });
   };
   for await (const next of texts) {
     let text = unfinished + next;

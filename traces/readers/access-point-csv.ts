@@ -3,7 +3,7 @@ import type { Columns } from '../input/columns.js';
 import { badFile, quote } from '../input/faults.js';
 import { filledWidth, isMissing } from '../input/fields.js';
 import { hasPosition, NO_POSITION, positionReader } from '../input/positions.js';
-import { eachRow, fieldReader, findTable, type Table } from '../input/table.js';
+import { eachRow, fieldReader, findJsonTable, findTable, reportColumns, type Table } from '../input/table.js';
 import { parseFloor } from './floors.js';
 
 /** A list may give buildings alone, but not half a position: the other half then has a name that is not known. */
@@ -17,7 +17,11 @@ export const accessPointCsv: Format<'access-points'> = {
   kind: 'access-points',
   summary: 'delimited text with a name and a position in metres or degrees, and optionally floor and building',
   recognise(source) {
-    const table = findTable(source, (columns) => Boolean(columns.ap ?? columns.label) && describesPlaces(columns));
+    // With times and clients it is a log, whose columns were not all understood.
+    const isEnough = (columns: Columns) =>
+      Boolean(columns.ap ?? columns.label) && describesPlaces(columns) && !(columns.time && columns.client);
+    const choice = source.settings.apsColumns;
+    const table = findTable(source, isEnough, choice) ?? findJsonTable(source, isEnough, choice);
     return table && (() => readList(table));
   },
 };
@@ -28,6 +32,8 @@ async function readList(table: Table): Promise<AccessPointList> {
     fieldReader(table, column),
   );
   const { degrees, read } = positionReader(table);
+  const { ap = columns.label, x, y, longitude, latitude, floor, group } = columns;
+  reportColumns(table, { ap, ...(degrees ? { longitude, latitude } : { x, y }), floor, group });
   const entries: ListedAccessPoint[] = [];
   // A list is short, and one entry lost would send its clients elsewhere, so no row is skipped.
   const refuse = (reason: string, line: number, text: string): never => {

@@ -34,11 +34,12 @@ export class FixCollector {
 
   /** With `namedByLabel`, clients came from an "id" or "name"; if those all differ, they name rows and not clients. */
   finish({ degrees, namedByLabel }: { degrees: boolean; namedByLabel: boolean }): Fixes {
+    const times = this.times.finish();
     const { length, wallClock } = this.times;
     const isOneTrack = namedByLabel && this.clientIds.names.filter(Boolean).length === this.namedRows;
     return {
       type: 'fixes',
-      times: this.times.finish(),
+      times,
       clients: isOneTrack ? new Int32Array(length) : this.clients.slice(0, length),
       clientNames: isOneTrack ? [''] : this.clientIds.names,
       x: this.x.slice(0, length),

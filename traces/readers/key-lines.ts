@@ -18,6 +18,11 @@ function keyOf(line: string): string {
   return text[0] === '"' && text[end - 1] === '"' ? text.slice(1, end - 1) : text.slice(0, end);
 }
 
+export function refuseRoundedKey(key: string, file: string, line: number): void {
+  if (!ROUNDED_NUMBER.test(key)) return;
+  throw badFile(`the key ${quote(key)} was rounded by a spreadsheet; export it as text`, file, line);
+}
+
 export const keyLines: Format<'requests'> = {
   name: 'key-lines',
   kind: 'requests',
@@ -26,7 +31,8 @@ export const keyLines: Format<'requests'> = {
     const keys = source.sample.map(keyOf).filter(Boolean);
     const plain = keys.filter((key) => !STRUCTURED.test(key));
     const isJsonOrMarkup = /^[{[<]/.test(keys[0]);
-    if (isJsonOrMarkup || plain.length * 2 <= keys.length) return undefined;
+    const isLike = !isJsonOrMarkup && plain.length * 2 > keys.length;
+    if (!isLike && !(source.isNamed(keyLines.name) && keys.length > 0)) return undefined;
     return (skips, log) => readKeys(source, skips, log);
   },
 };
@@ -46,9 +52,7 @@ function readKeys(source: Source, skips: SkipCounter, log: RequestLog): Promise<
     const key = line <= heading ? '' : keyOf(text);
     if (key === '') return;
     if (NOT_IN_A_KEY.test(key)) return skips.skip('more than a key on the line', line, text);
-    if (ROUNDED_NUMBER.test(key)) {
-      throw badFile(`the key ${quote(key)} was rounded by a spreadsheet; export it as text`, source.file, line);
-    }
+    refuseRoundedKey(key, source.file, line);
     log.addKey(key);
   });
 }

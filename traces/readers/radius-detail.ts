@@ -45,7 +45,8 @@ async function readDetail(source: Source, skips: SkipCounter, aliases: Aliases):
     open = undefined;
     const stamp = secondsOf(attributes.get('Event-Timestamp')?.[0]);
     attributes.set('Event-Timestamp', stamp === undefined ? [] : [String(stamp)]);
-    const time = secondsOf(attributes.get('Timestamp')?.[0]) ?? writtenAt ?? stamp;
+    const written = writtenAt && (source.settings.zone?.instantOf(writtenAt) ?? writtenAt);
+    const time = secondsOf(attributes.get('Timestamp')?.[0]) ?? written ?? stamp;
     if (time === undefined) return void skips.skip('the record has no time', line, text);
     const record = { attributes, time };
     log.add(accounting.read(record), line, text);

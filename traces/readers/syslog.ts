@@ -1,12 +1,13 @@
-import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import type { Format, WifiLog } from '../format.js';
 import type { SkipCounter } from '../input/faults.js';
 import type { Source } from '../input/source.js';
+import { settleLocalTimes } from '../input/zone.js';
 import { Aliases } from '../wifi/aliases.js';
 import { alignClocks } from '../wifi/align-clocks.js';
 import { readSyslog } from '../wifi/syslog.js';
 import { parseSyslogHeader } from '../wifi/syslog-header.js';
+import type { WifiEvent } from '../wifi/wifi-event.js';
 import { LogCollector } from './wifi-logs.js';
 
 const DAY = 86_400;
@@ -27,7 +28,7 @@ export const syslog: Format<'mobility'> = {
     const hasWifi = lines.map((line) => readSyslog(line, context)).some(({ events, problem }) => events[0] ?? problem);
     // A general log can go on for a long time before its first association.
     const logged = lines.filter(({ time, body }) => time !== undefined && PROGRAM.test(body));
-    return hasWifi || 2 * logged.length > lines.length
+    return hasWifi || source.isNamed(syslog.name) || 2 * logged.length > lines.length
       ? (skips, aliases) => readLog(source, skips, aliases)
       : undefined;
   },
@@ -38,8 +39,9 @@ async function readLog(source: Source, skips: SkipCounter, aliases: Aliases): Pr
   // `logread` names no host, so the file is named after its access point.
   const name = basename(source.file);
   const sender = /^[\d.]+$/.test(name) ? name : name.replace(ROTATED_LOG, '') || name;
-  const firstNear = (await stat(source.file)).mtimeMs / 1000 - FIRST_LINE_AGE;
+  const firstNear = source.bytes.modified - FIRST_LINE_AGE;
   let near: number | undefined;
+  const isLocal: boolean[] = [];
   await source.eachLine((text, number) => {
     const line = parseSyslogHeader(text, near ?? firstNear);
     const { time, yearless } = line;
@@ -48,9 +50,18 @@ async function readLog(source: Source, skips: SkipCounter, aliases: Aliases): Pr
     if (time !== undefined || reading.problem) log.add(reading, number, text);
     else if (reading.events.length > 0)
       skips.skip('the line does not start with a time in a syslog layout', number, text);
+    while (isLocal.length < log.events.length) isLocal.push(line.local === true);
   });
+  if (near !== undefined) source.findings.detect('year', 'not logged, so taken from when the file was last written');
+  if (isLocal.includes(true)) convertLocalTimes(log.events, isLocal, source);
   alignClocks(log.events);
   // A file does not say when a line arrived, so there is nothing more to learn of the senders' clocks.
   for (const event of log.events) event.stamp = undefined;
   return { type: 'wifi-log', events: log.events };
+}
+
+function convertLocalTimes(events: WifiEvent[], isLocal: boolean[], source: Source): void {
+  const times = Float64Array.from(events, ({ time }) => time);
+  settleLocalTimes(times, (row) => isLocal[row], source);
+  for (const [row, event] of events.entries()) event.time = times[row];
 }

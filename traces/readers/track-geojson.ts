@@ -1,6 +1,7 @@
 import type { Fixes, Format } from '../format.js';
 import { badFile, type SkipCounter } from '../input/faults.js';
 import { asArray, asObject, asText, type Feature, featuresOf, readPosition } from '../input/geojson.js';
+import type { Source } from '../input/source.js';
 import { TimeColumn } from '../input/time-column.js';
 import { FixCollector } from './fix-collector.js';
 
@@ -14,7 +15,7 @@ export const trackGeoJson: Format<'mobility'> = {
   async recognise(source) {
     const features = await featuresOf(source);
     if (!features.some((feature) => isLine(feature) || timeOfPoint(feature))) return undefined;
-    return async (skips) => readFixes(features, source.file, skips);
+    return async (skips) => readFixes(features, source, skips);
   },
 };
 
@@ -25,8 +26,9 @@ function timesOfLine({ properties }: Feature, positions: unknown[]): unknown[] {
   return list?.flat() ?? positions.flatMap((position) => asArray(position).slice(3, 4));
 }
 
-function readFixes(features: Feature[], file: string, skips: SkipCounter): Fixes {
-  const collector = new FixCollector(new TimeColumn(file), skips);
+function readFixes(features: Feature[], source: Source, skips: SkipCounter): Fixes {
+  const { file, settings } = source;
+  const collector = new FixCollector(new TimeColumn(source, { format: settings.timeFormat }), skips);
   const lineCount = features.filter(isLine).length;
   for (const feature of features) {
     const { number, type, coordinates, values } = feature;

@@ -1,5 +1,5 @@
 import type { Fixes, Format } from '../format.js';
-import { type Column, recogniseColumns } from '../input/columns.js';
+import { type Column, type Columns, recogniseColumns } from '../input/columns.js';
 import { parseDateTime } from '../input/dates.js';
 import { badFile, type SkipCounter } from '../input/faults.js';
 import { DELIMITERS, filledWidth, isMissing, splitFields } from '../input/fields.js';
@@ -7,7 +7,7 @@ import { LIMITS } from '../input/limits.js';
 import { numberParser } from '../input/numbers.js';
 import { hasPosition, positionReader } from '../input/positions.js';
 import type { Source } from '../input/source.js';
-import { eachRow, fieldReader, findTable, type Table } from '../input/table.js';
+import { eachRow, fieldReader, findJsonTable, findTable, reportColumns, type Table } from '../input/table.js';
 import { TimeColumn, timeReader } from '../input/time-column.js';
 import { FixCollector } from './fix-collector.js';
 
@@ -16,11 +16,16 @@ const NUMERIC = /^[+−-]?[.,]?\d[\d.,]*(?:e[+-]?\d+)?$/i;
 export const trackText: Format<'mobility'> = {
   name: 'track-text',
   kind: 'mobility',
-  summary: 'position fixes as delimited text: time with x and y in metres, or with latitude and longitude',
+  summary:
+    'position fixes as delimited text or JSON Lines: time with x and y in metres, or with latitude and longitude',
   recognise(source) {
+    const isEnough = (columns: Columns) =>
+      Boolean(columns.time ?? columns.date) && hasPosition(columns) && (!columns.ap || source.isNamed(trackText.name));
+    const choice = source.settings.columns;
     const table =
-      findTable(source, (columns) => Boolean(columns.time ?? columns.date) && hasPosition(columns) && !columns.ap) ??
-      findBareTable(source);
+      findJsonTable(source, isEnough, choice) ??
+      findTable(source, isEnough, choice) ??
+      (choice ? undefined : findBareTable(source));
     return table && ((skips) => readFixes(table, skips));
   },
 };
@@ -48,22 +53,29 @@ function findBareTable(source: Source): Table | undefined {
   return undefined;
 }
 
-async function readFixes(table: Table, skips: SkipCounter): Promise<Fixes> {
+export async function readFixes(table: Table, skips: SkipCounter): Promise<Fixes> {
   const { columns, source } = table;
   const timeColumn = (columns.time ?? columns.date) as Column;
   const toNumber = numberParser(table, columns.x && columns.y ? [timeColumn, columns.x, columns.y] : [timeColumn]);
-  const collector = new FixCollector(new TimeColumn(source.file, timeColumn.unit, toNumber), skips);
+  const times = new TimeColumn(source, { unit: timeColumn.unit, toNumber, format: source.settings.timeFormat });
+  const collector = new FixCollector(times, skips);
   const timeOf = timeReader(table);
   const clientOf = fieldReader(table, columns.client ?? columns.label);
   const { degrees, read } = positionReader(table);
+  const { date, time, client = columns.label, x, y, longitude, latitude } = columns;
+  reportColumns(table, { date, time, client, ...(degrees ? { longitude, latitude } : { x, y }) });
   await eachRow(table, skips, (fields, line) => {
     const shown = () => fields.join(table.delimiter);
     if (columns.client && isMissing(clientOf(fields))) skips.skip('no client', line, shown());
     else collector.add(clientOf(fields), timeOf(fields), read(fields), line, shown);
   });
   const fixes = collector.finish({ degrees, namedByLabel: !columns.client });
-  if (!table.header && hasClockElsewhere(fixes)) {
-    throw badFile('the time does not seem to be the first column; add a header that names time, x and y', source.file);
+  const isGuessed = !table.header && !source.settings.columns && !columns.client;
+  if (isGuessed && hasClockElsewhere(fixes)) {
+    throw badFile(
+      'the time does not seem to be the first column; give the order, as in --columns x,y,time',
+      source.file,
+    );
   }
   return fixes;
 }

@@ -12,14 +12,14 @@ export const umass: Format<'requests'> = {
   kind: 'requests',
   summary: "the UMass Trace Repository's YouTube traces: time, server, client, verb, video, content server",
   recognise(source) {
-    return source.mostLinesAre((line) => ROW.test(line))
+    return source.isLike(umass.name, (line) => ROW.test(line))
       ? (skips, log) => readRows(source, skips, log.rows)
       : undefined;
   },
 };
 
 async function readRows(source: Source, skips: SkipCounter, rows: RequestRows): Promise<void> {
-  const times = new TimeColumn(source.file);
+  const times = new TimeColumn(source);
   await source.eachFilledLine((text, line) => {
     const [, time, client, video] = ROW.exec(text) ?? [];
     const fault = time === undefined ? 'not the six fields of the UMass layout' : times.add(time, line);

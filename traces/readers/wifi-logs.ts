@@ -77,6 +77,7 @@ export class WifiLogs {
         clientNames: clientIds.names,
         placeNames: placeIds.names,
         wallClock: true,
+        filtered: true,
         file: this.firstFile,
       },
     ];

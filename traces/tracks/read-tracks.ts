@@ -1,31 +1,33 @@
-import { basename } from 'node:path';
 import { badFile } from '../input/faults.js';
+import { stem } from '../input/files.js';
+import type { InputHints } from '../input/hints.js';
 import { refuseDegreesAsMetres } from '../input/positions.js';
 import { deviceIdentity, Spellings } from '../input/spellings.js';
 import { type MobilityFiles, readMobilityFiles } from '../mobility-files.js';
 import { projectInPlace } from '../projection.js';
-import { inOrder, timeOrder } from '../trace-builder.js';
+import { inOrder, timeOrder } from '../time-order.js';
 import type { Provenance, Track } from './track.js';
 
 /** Reads position tracks in file order, with positions in metres. */
-export async function readTracks(paths: string[]): Promise<Track[]> {
-  const files = await readMobilityFiles(paths);
+export async function readTracks(paths: string[], hints?: InputHints): Promise<Track[]> {
+  const files = await readMobilityFiles(paths, hints);
   if (files.fixes.length === 0) throw badFile('holds associations, not position tracks', files.associations[0].file);
   return assembleTracks(files);
 }
 
-const stem = (file: string) => basename(file).replace(/(?<=.)(?:\.[a-z]+)?(?:\.gz)?$/i, '');
-
 /** Gathers each client's fixes, from however many files, into one track. */
-export async function assembleTracks({ fixes, skipped, wallClock, format }: MobilityFiles): Promise<Track[]> {
-  const provenance: Provenance = { skipped, wallClock, format, synthetic: false };
+export async function assembleTracks({ fixes, findings, wallClock, format }: MobilityFiles): Promise<Track[]> {
+  const provenance: Provenance = { skipped: findings.skipped, wallClock, format, synthetic: false };
   if (fixes[0].degrees) provenance.projection = await projectInPlace(fixes);
 
   const stemsDiffer = new Set(fixes.map(({ file }) => stem(file))).size === fixes.length;
   const clientIds = new Spellings(deviceIdentity);
   const gathered: { file: string; times: number[]; x: number[]; y: number[] }[] = [];
-  for (const { file, times, clients, clientNames, x, y } of fixes) {
-    const ids = clientNames.map((name) => clientIds.idOf(name || (stemsDiffer ? stem(file) : file)));
+  for (const { file, times, clients, clientNames, x, y, rowsRead } of fixes) {
+    const own = stemsDiffer ? stem(file) : file;
+    // Each of a simulator's files numbers its nodes from 0.
+    const prefix = rowsRead !== undefined && fixes.length > 1 ? `${own}#` : '';
+    const ids = clientNames.map((name) => clientIds.idOf(name ? prefix + name : own));
     for (let row = 0; row < times.length; row++) {
       const id = ids[clients[row]];
       gathered[id] ??= { file, times: [], x: [], y: [] };
@@ -56,5 +58,5 @@ function refuseMergedClients({ times, x, y }: Track, file: string): void {
   }
   if (clashes < 2 || clashes * 4 < times.length) return;
   const cause = `${clashes} of ${times.length} fixes put one client in two places at once`;
-  throw badFile(`${cause}; name the column that tells clients apart "client", or give times more exactly`, file);
+  throw badFile(`${cause}; give --columns client=NAME, or give times more exactly`, file);
 }

@@ -1,10 +1,12 @@
-import { parseDateTime } from '../input/dates.js';
+import { hasOffset, parseDateTime } from '../input/dates.js';
 
 export interface SyslogLine {
   /** Seconds since 1970; a time with no offset is taken as UTC. */
   time?: number;
   /** Whether the year was left out, and so was chosen. */
   yearless?: boolean;
+  /** Whether the time was written with no offset. */
+  local?: boolean;
   host?: string;
   /** From the program's name on, as RFC 3164 writes it: `hostapd[7]: wlan0: ...`. */
   body: string;
@@ -31,14 +33,14 @@ export function parseSyslogHeader(line: string, near: number): SyslogLine {
     const body = program === '-' ? message : `${program.replace(/:$/, '')}: ${message}`;
     return { time: instant(time), host: host === '-' ? undefined : host, body };
   }
-  const { rest, time, yearless } = takeTime(text, near);
+  const { rest, time, yearless, local } = takeTime(text, near);
   const host = time === undefined || FACILITY_AND_LEVEL.test(rest) ? undefined : HOST.exec(rest)?.[1];
-  return { time, yearless, host, body: rest.slice(host ? host.length + 1 : 0).replace(FACILITY_AND_LEVEL, '') };
+  return { time, yearless, local, host, body: rest.slice(host ? host.length + 1 : 0).replace(FACILITY_AND_LEVEL, '') };
 }
 
-function takeTime(text: string, near: number): { rest: string; time?: number; yearless?: boolean } {
+function takeTime(text: string, near: number): { rest: string } & Omit<SyslogLine, 'body'> {
   let match = ISO_TIME.exec(text);
-  if (match) return { rest: text.slice(match[0].length), time: instant(match[1]) };
+  if (match) return { rest: text.slice(match[0].length), time: instant(match[1]), local: !hasOffset(match[1]) };
   match = MERAKI_TIME.exec(text);
   if (match) return { rest: text.slice(match[0].length), time: Number(match[1]) };
   const dated = text.replace(CISCO_LEAD, '');
@@ -46,7 +48,8 @@ function takeTime(text: string, near: number): { rest: string; time?: number; ye
   if (!match) return { rest: text };
   const [whole, month, day, yearBefore, clock, year = yearBefore] = match;
   const inYear = (candidate: number | string) => instant(`${month} ${day} ${candidate} ${clock}`);
-  return { rest: dated.slice(whole.length), time: year ? inYear(year) : closest(inYear, near), yearless: !year };
+  const time = year ? inYear(year) : closest(inYear, near);
+  return { rest: dated.slice(whole.length), time, yearless: !year, local: !/ (?:UTC|GMT):/.test(whole) };
 }
 
 function instant(text: string): number | undefined {

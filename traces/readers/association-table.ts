@@ -1,0 +1,106 @@
+import { withRoomFor } from '../../common/arrays.js';
+import { NONE } from '../../common/ids.js';
+import { leaving } from '../associations/stays.js';
+import type { Associations, Format } from '../format.js';
+import type { Column, Columns } from '../input/columns.js';
+import type { SkipCounter } from '../input/faults.js';
+import { isMissing } from '../input/fields.js';
+import { stem } from '../input/files.js';
+import { numberParser, parseSmallNumber } from '../input/numbers.js';
+import type { Source } from '../input/source.js';
+import { deviceIdentity, Spellings } from '../input/spellings.js';
+import { eachRow, fieldReader, findJsonTable, findTable, reportColumns, type Table } from '../input/table.js';
+import { TimeColumn, timeReader } from '../input/time-column.js';
+import { EventWords } from './event-words.js';
+import { IntervalEnds } from './interval-ends.js';
+
+const isEnough = ({ time, date, client, ap }: Columns) => Boolean((time ?? date) && client && ap);
+const delimited = (source: Source) => findTable(source, isEnough, source.settings.columns);
+const json = (source: Source) => findJsonTable(source, isEnough, source.settings.columns);
+const readerOf = (table: Table | undefined) => table && ((skips: SkipCounter) => readAssociations(table, skips));
+
+export const associationCsv: Format<'mobility'> = {
+  name: 'association-csv',
+  kind: 'mobility',
+  summary: 'delimited text with a time, a client and an access point in each row: events, intervals or polls',
+  recognise: (source) => readerOf(delimited(source)),
+};
+
+export const associationJsonLines: Format<'mobility'> = {
+  name: 'association-jsonl',
+  kind: 'mobility',
+  summary: 'JSON Lines, or a JSON array, with a time, a client and an access point in each object',
+  recognise: (source) => readerOf(json(source)),
+};
+
+export const associationPolls: Format<'mobility'> = {
+  name: 'association-polls',
+  kind: 'mobility',
+  summary: 'associations that are periodic polls, for when they are too irregular to be detected as such',
+  recognise: (source) =>
+    source.isNamed(associationPolls.name) ? readerOf(json(source) ?? delimited(source)) : undefined,
+};
+
+/** With no client column, the file is about one client and is named after it. */
+export async function readAssociations(table: Table, skips: SkipCounter): Promise<Associations> {
+  const { columns, source } = table;
+  const { time, date, client, ap, end, signal } = columns;
+  const timeColumn = (time ?? date) as Column;
+  const times = new TimeColumn(source, {
+    unit: timeColumn.unit,
+    toNumber: numberParser(table, [timeColumn]),
+    format: source.settings.timeFormat,
+  });
+  // In a log of starts and stops, a duration looks back from the stop.
+  const duration = end || columns.event ? undefined : columns.duration;
+  const ends = (end ?? duration) && new IntervalEnds(table, times, duration);
+  const event = columns.event ?? columns.status;
+  const words = event && new EventWords(source, event === columns.event);
+  reportColumns(table, { date, time, end, duration, client, ap, event, signal });
+
+  const timeOf = timeReader(table);
+  const [clientOf, placeOf, wordOf, signalOf] = [client, ap, event, signal].map((column) => fieldReader(table, column));
+  const ownName = stem(source.file);
+  const clientIds = new Spellings(deviceIdentity);
+  const placeIds = new Spellings(deviceIdentity);
+  let clients = new Int32Array(1024);
+  let places = new Int32Array(1024);
+  let signals = signal && new Float32Array(1024);
+
+  await eachRow(table, skips, (fields, line) => {
+    const name = client ? clientOf(fields) : ownName;
+    const place = placeOf(fields);
+    const meaning = words?.meaningOf(wordOf(fields));
+    if (meaning === 'failure') return skips.leaveOut('the attempt to connect failed', line);
+    // The status of a session that has ended says nothing against its start.
+    const leaves = meaning === 'disconnect' && !ends;
+    const isNowhere = isMissing(place);
+    if (client && isMissing(name)) return skips.skip('no client', line, fields.join(table.delimiter));
+    if (isNowhere && !leaves) return skips.skip('no access point', line, fields.join(table.delimiter));
+    const row = times.length;
+    const fault = times.add(timeOf(fields), line);
+    if (fault) return skips.skip(fault, line, timeOf(fields));
+    ends?.add(fields, row, line);
+    if (row === clients.length) [clients, places] = [withRoomFor(clients, row), withRoomFor(places, row)];
+    clients[row] = clientIds.idOf(name);
+    if (isNowhere || (place.length === 3 && place.toUpperCase() === 'OFF')) places[row] = NONE;
+    else places[row] = leaves ? leaving(placeIds.idOf(place)) : placeIds.idOf(place);
+    if (!signals) return;
+    signals = withRoomFor(signals, row);
+    signals[row] = parseSmallNumber(signalOf(fields).replace(/\s*dbm?$/i, ''));
+  });
+
+  const { length } = times;
+  const settled = ends ? ends.finish() : { times: times.finish() };
+  return {
+    type: 'associations',
+    ...settled,
+    clients: clients.subarray(0, length),
+    places: places.subarray(0, length),
+    signals: signals?.subarray(0, length),
+    clientNames: clientIds.names,
+    placeNames: placeIds.names,
+    wallClock: times.wallClock,
+    polled: source.isNamed(associationPolls.name) || /poll|snapshot/i.test(timeColumn.name),
+  };
+}
