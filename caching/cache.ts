@@ -29,6 +29,7 @@ export class Cache implements CacheView {
   capacity: number;
   used = 0;
   insertions = 0;
+  evictions = 0;
   private watchers: CacheWatcher[] | undefined = undefined;
   private readonly table = new SlotTable();
   private readonly countsBytes: boolean;
@@ -137,6 +138,7 @@ export class Cache implements CacheView {
       const slot = this.policy.evict();
       const object = this.table.keyAt(slot);
       this.release(slot);
+      this.evictions++;
       this.onEvict?.(object);
     }
   }

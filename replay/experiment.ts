@@ -3,12 +3,14 @@ import { badOption } from '../common/errors.js';
 import { type Capacity, formatBytes } from '../common/quantities.js';
 import { chooseStrategy } from '../placement/axes.js';
 import { DEFAULT_STRATEGY } from '../placement/strategies.js';
+import { type Friends, isFriendsFile, loadFriends } from '../traces/generators/friends.js';
 import { readRequests } from '../traces/read-requests.js';
 import type { RequestTrace } from '../traces/request-trace.js';
 import { summariseTrace, type TraceSummary } from '../traces/summary.js';
 import { TraceCursor } from '../traces/trace-cursor.js';
 import type { Mobility } from './clients/population.js';
 import type { Figures } from './metrics/metrics.js';
+import { NodeSettings } from './node-settings.js';
 import { type CheckedScenario, checkScenario, type Scenario } from './scenario.js';
 import { type RunSettings, Simulation } from './simulation.js';
 import { loadSite, type Site } from './site.js';
@@ -88,27 +90,47 @@ function strategiesOf({ strategy, mobility, admission, routing, management }: Ch
   );
 }
 
+function refuseIdleKeys({ requests, friends, origins, requesters, mobility }: CheckedScenario, workload: string): void {
+  if (requests && workload !== 'recorded') {
+    throw badOption(`the ${workload} workload makes its own requests; drop --requests or --workload`);
+  }
+  if (friends && workload !== 'sonetor') throw badOption('"friends" is for --workload sonetor');
+  if (origins && workload === 'sonetor') throw badOption('in sonetor each publisher is an origin; drop "origins"');
+  if (requesters && mobility) {
+    throw badOption('a mobility trace says where the clients are; drop "requesters" or --mobility');
+  }
+}
+
+async function friendsOf({ friends = 'small-world', seed }: CheckedScenario, notes: string[]): Promise<Friends> {
+  const graph = await loadFriends(friends, seed);
+  const friendships = graph.reduce((sum, others) => sum + others.length, 0) / 2;
+  notes.push(
+    `${graph.length} users and ${friendships} friendships, from ${friends}${isFriendsFile(friends) ? '' : ' (synthetic)'}`,
+  );
+  return graph;
+}
+
+function catalogueToPrefill({ prefill, objectSize }: CheckedScenario, { rankedObjects }: Workload) {
+  if (prefill === 'none') return undefined;
+  if (!rankedObjects) throw badOption('"prefill" draws from a catalogue, and this workload has none');
+  return { objects: rankedObjects, size: objectSize };
+}
+
 export async function prepareExperiment(given: Scenario): Promise<Experiment> {
   const scenario = checkScenario(given);
   const { seed, links, gap, outage, warning } = scenario;
   // Names are checked before any file is read, so that a slip costs no waiting.
   const chosen = strategiesOf(scenario);
   const evictionChoices = scenario.eviction.map((name) => evictions.choose(name));
-  const workloadChoice = workloads.choose(
-    scenario.workload ?? (scenario.requests ? 'recorded' : scenario.mobility ? 'roaming' : 'zipf'),
-  );
-  if (scenario.requests && workloadChoice.name !== 'recorded') {
-    throw badOption(`the ${workloadChoice.name} workload makes its own requests; drop --requests or --workload`);
-  }
-
-  if (scenario.requesters && scenario.mobility) {
-    throw badOption('a mobility trace says where the clients are; drop "requesters" or --mobility');
-  }
+  const usualWorkload = scenario.friends ? 'sonetor' : scenario.mobility ? 'roaming' : 'zipf';
+  const workloadChoice = workloads.choose(scenario.workload ?? (scenario.requests ? 'recorded' : usualWorkload));
+  refuseIdleKeys(scenario, workloadChoice.name);
 
   const site = await loadSite(scenario);
   if (scenario.requesters) site.topology = withRequesters(site.topology, scenario.requesters, seed);
   const { topology, topologyName, recorded, trace, notes } = site;
   const requestTrace = scenario.requests && (await readRequests(scenario.requests, scenario));
+  const friends = workloadChoice.name === 'sonetor' ? await friendsOf(scenario, notes) : undefined;
   const mobility = trace && { trace, gap, outage, warning };
   const homeOf = scenario.origins === undefined ? undefined : placeOrigins(topology, scenario.origins, seed);
   const createWorkload = (): Workload => ({
@@ -116,6 +138,7 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
     ...workloadChoice.create({
       seed,
       requestTrace,
+      friends,
       mobilityTrace: trace,
       gap,
       edgeCount: topology.edges.length,
@@ -139,6 +162,9 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
 
   const mode = scenario.mode ?? (mobility ? 'timed' : 'instant');
   const graph = new Graph(topology);
+  const nodes = scenario.nodes && new NodeSettings(scenario.nodes, topology, seed);
+  const { effortOf = [], measure, duration } = scenario;
+  const hasTraffic = measure === 'traffic' || effortOf.length > 0;
   const common = {
     graph,
     links,
@@ -147,6 +173,9 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
     seed,
     warmUp: scenario.warmup,
     originsAreInside: scenario.originAt === 'inside',
+    duration,
+    prefill: catalogueToPrefill(scenario, sample),
+    traffic: hasTraffic ? { effortOf, systems: nodes?.systems ?? new Map() } : undefined,
   };
   const runs = chosen.flatMap(({ label, strategy }) =>
     evictionChoices.flatMap((eviction) =>
@@ -157,7 +186,15 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
           cacheSize: capacity.amount,
           cacheUnit: capacity.unit,
           start: (changes) =>
-            new Simulation({ ...common, strategy, eviction, capacity, workload: createWorkload(), ...changes }),
+            new Simulation({
+              ...common,
+              strategy: nodes?.appliedTo(strategy) ?? strategy,
+              sizes: nodes?.sizes(capacity),
+              eviction,
+              capacity,
+              workload: createWorkload(),
+              ...changes,
+            }),
         }),
       ),
     ),

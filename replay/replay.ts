@@ -28,7 +28,7 @@ export async function play(
     signal?.throwIfAborted();
   }
   const figures = simulation.figures();
-  if (figures.requests === 0 && warmup.requests + warmup.seconds > 0)
+  if (figures.requests === 0 && (warmup.requests + warmup.seconds > 0 || warmup.steady))
     throw badOption('the warm-up is as long as the run, so nothing was measured');
   return { ...names, ...figures };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { badOption, type InputError } from '../common/errors.js';
-import { parseBitRate, parseBytes, parseCapacity, parseSeconds } from '../common/quantities.js';
+import { type Capacity, parseBitRate, parseBytes, parseCapacity, parseSeconds } from '../common/quantities.js';
+import { countParameter, definer, Registry } from '../common/registry.js';
 import { describeIssue } from '../common/schema-issue.js';
 import {
   firstFault,
@@ -14,6 +15,7 @@ import {
 } from '../common/schema-parts.js';
 import { inputHintShape } from '../traces/input/hints.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';
+import type { WarmUp } from './metrics/metrics.js';
 import { MAX_NODES } from './topology/topology.js';
 
 export const SCENARIO_VERSION = 1;
@@ -36,12 +38,35 @@ const choice = z.union(
 const link = (delay: string, bandwidth: string) =>
   section({ delay: seconds.prefault(delay), bandwidth: quantity(parseBitRate).prefault(bandwidth) });
 
+const warmUpRules = new Registry('warm-up', [
+  definer<WarmUp, void>()({
+    name: 'stable',
+    summary: 'until the caches are full and their hit ratios steady',
+    parameters: {
+      share: { summary: 'the share of caches that must be', default: 1, min: 0, max: 1 },
+      limit: countParameter('the most seconds to wait', 12_000, 1e9),
+    },
+    create: (_, steady) => ({ requests: 0, seconds: 0, steady }),
+  }),
+]);
+
 /** A bare number counts requests; with a unit it is a time. */
-function parseWarmUp(given: string | number) {
+function parseWarmUp(given: string | number): WarmUp {
+  if (warmUpRules.has(String(given))) return warmUpRules.choose(String(given)).create();
   if (/^\d+$/.test(String(given))) return { requests: Number(given), seconds: 0 };
   if (/[a-z]$/i.test(String(given))) return { requests: 0, seconds: parseSeconds(given, '') };
   throw badOption(`must be a number of requests (1000) or a time (10min), not "${given}"`);
 }
+
+const sizeOrNone = (given: string | number, what: string): Capacity =>
+  String(given) === '0' ? { amount: 0, unit: 'objects' } : parseCapacity(given, what);
+
+const nodeSettings = section({
+  admission: choice.optional(),
+  cacheSize: quantity(sizeOrNone).optional(),
+  volatility: number(0, 256, true).optional(),
+  system: scalar.transform(String).optional(),
+});
 
 const scenarioSchema = section({
   version: z
@@ -62,12 +87,14 @@ const scenarioSchema = section({
   requests: oneOrMore(text).optional(),
   ...inputHintShape,
   workload: choice.optional(),
+  friends: choice.optional(),
   segment: positiveSeconds.prefault(4),
   objectSize: quantity(parseBytes).prefault('100kB'),
   topology: choice.optional(),
   origins: number(1, MAX_NODES, true).optional(),
   originAt: z.enum(['behind', 'inside'], 'must be behind or inside').default('behind'),
   requesters: number(1, MAX_NODES, true).optional(),
+  nodes: z.record(z.string(), nodeSettings, 'must be a mapping from tiers or nodes to their settings').optional(),
   links: section({
     access: link('2ms', '100Mbit/s').prefault({}),
     internal: oneOrMore(link('0.5ms', '10Gbit/s')).prefault({}),
@@ -78,6 +105,10 @@ const scenarioSchema = section({
   outage: seconds.prefault('100ms'),
   warning: seconds.prefault(0),
   warmup: quantity(parseWarmUp).prefault(0),
+  duration: positiveSeconds.optional(),
+  prefill: z.enum(['none', 'random'], 'must be none or random').default('none'),
+  measure: z.enum(['usual', 'traffic'], 'must be usual or traffic').default('usual'),
+  effortOf: oneOrMore(number(0, Number.MAX_SAFE_INTEGER, true), ',').optional(),
   seed: number(0, 2 ** 32 - 1, true).prefault(1),
   strategy: oneOrMore(choice, ',').optional(),
   admission: oneOrMore(choice, ',').optional(),

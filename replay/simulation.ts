@@ -7,13 +7,17 @@ import type { Routing } from '../placement/routing.js';
 import type { Strategy } from '../placement/strategy.js';
 import { type Mobility, Population } from './clients/population.js';
 import { RequestFeed } from './clients/request-feed.js';
+import { SocialFeed } from './clients/social-feed.js';
 import { Clock } from './clock.js';
 import { driveManager, placementControl } from './management.js';
+import { contentFigures } from './metrics/content-figures.js';
 import { type Figures, Metrics, type WarmUp } from './metrics/metrics.js';
+import type { TrafficOptions } from './metrics/traffic-metrics.js';
 import { InstantCarrier } from './network/instant-carrier.js';
 import { Lanes, type LinkSettings } from './network/lanes.js';
 import { Network } from './network/network.js';
 import { TimedCarrier } from './network/timed-carrier.js';
+import { type Catalogue, prefill } from './prefill.js';
 import type { Graph } from './topology/graph.js';
 import { nextUses } from './workloads/next-uses.js';
 import type { RequestSource, Workload } from './workloads/workload.js';
@@ -34,6 +38,11 @@ export interface RunSettings {
   sizes?: ReadonlyMap<number, number>;
   /** Whether an origin is part of its home, rather than one link behind it. */
   originsAreInside?: boolean;
+  /** Seconds after the warm-up at which the run is cut off. */
+  duration?: number;
+  /** Caches begin full of objects drawn from this. */
+  prefill?: Catalogue;
+  traffic?: TrafficOptions;
   watcher?: Watcher;
 }
 
@@ -42,16 +51,27 @@ export class Simulation {
   private readonly world: World;
   private readonly source: RequestSource | undefined;
   private readonly feed: RequestFeed | undefined;
+  private readonly socialFeed: SocialFeed | undefined;
+  private isOver = false;
   private future: Float64Array | undefined;
 
   constructor(private readonly settings: RunSettings) {
-    const { graph, mobility, workload, strategy } = settings;
+    const { graph, mobility, workload, strategy, duration, seed } = settings;
+    const { social } = workload;
     const clock = new Clock(mobility?.trace.times[0] ?? 0);
     const metrics = new Metrics({
       ...settings,
       startTime: clock.now,
       rankedObjects: workload.rankedObjects,
+      hasOneOrigin: !workload.homeOf && !settings.originsAreInside,
       network: () => network,
+      onWarmedUp: (time) => {
+        if (duration !== undefined)
+          clock.set(
+            clock.alarm(() => this.end()),
+            time + duration,
+          );
+      },
     });
     const control = placementControl(() => this.world);
     const lanes = new Lanes(graph, settings.links);
@@ -62,17 +82,19 @@ export class Simulation {
         control,
         now: () => clock.now,
         homeOf: workload.homeOf,
+        society: social && { friends: social.friends, nodeOf: (user) => (this.socialFeed as SocialFeed).nodeOf(user) },
         foresee: (routing) => this.foresee(routing),
       },
       metrics,
     );
+    if (settings.prefill) prefill(network.stores, settings.prefill, randomFor(seed, 'prefill'));
     const carrier = new (settings.mode === 'timed' ? TimedCarrier : InstantCarrier)(network, lanes);
     this.world = { clock, network, lanes, carrier, metrics };
     const population = mobility && new Population(this.world, mobility, workload, strategy, settings.watcher);
     const manager = strategy.management?.({
       view: network,
       control,
-      random: randomFor(settings.seed, 'management'),
+      random: randomFor(seed, 'management'),
       models: population?.prefetcher ?? {},
       edgeCount: network.cacheCount,
       placeOf: (node) => mobility?.trace.accessPoints[node] ?? { name: graph.topology.names[node] },
@@ -81,6 +103,7 @@ export class Simulation {
     if (population) population.follower = manager;
     this.source = workload.requests?.();
     this.feed = this.source && new RequestFeed(this.world, this.source, population);
+    this.socialFeed = social && new SocialFeed(this.world, social, population, randomFor(seed, 'seats'));
   }
 
   /** From 0 to 1. */
@@ -88,7 +111,7 @@ export class Simulation {
     const times = this.settings.mobility?.trace.times;
     const share = times
       ? (this.world.clock.now - times[0]) / (times[times.length - 1] - times[0])
-      : (this.feed?.made ?? 0) / (this.source?.count ?? 1);
+      : (this.socialFeed?.progress ?? (this.feed?.made ?? 0) / (this.source?.count ?? 1));
     return Math.min(share || 0, 1);
   }
 
@@ -100,10 +123,13 @@ export class Simulation {
   /** Plays up to so many events, and none later than `until`. False once there are no more. */
   advance(events: number, until = Number.POSITIVE_INFINITY): boolean {
     const { clock, carrier } = this.world;
-    for (let left = events; left > 0; left--) {
+    for (let left = events; left > 0 && !this.isOver; left--) {
       const arrival = carrier.nextTime;
       const next = Math.min(clock.nextTime, arrival);
-      if (next === Number.POSITIVE_INFINITY) return false;
+      if (next === Number.POSITIVE_INFINITY) {
+        this.end();
+        break;
+      }
       if (next > until) {
         clock.now = Math.max(clock.now, until);
         break;
@@ -115,11 +141,18 @@ export class Simulation {
         carrier.step();
       }
     }
-    return true;
+    return !this.isOver;
   }
 
+  /** Those of the caches' contents are slow to work out, and come only once the run is over. */
   figures(): Figures {
-    return this.world.metrics.figures();
+    const { metrics, network } = this.world;
+    const contents = this.isOver && contentFigures(network.stores, this.settings.workload.social?.timelines.current());
+    return { ...metrics.figures(), ...contents };
+  }
+
+  private end(): void {
+    this.isOver = true;
   }
 
   /** What one cache will be asked is known beforehand only if no other cache stands before it. */
@@ -132,6 +165,7 @@ export class Simulation {
           'in instant mode and without --mobility',
       );
     }
+    if (this.settings.prefill) throw badOption(`${eviction.name} must begin with empty caches; drop "prefill"`);
     this.future ??= nextUses(workload.requests(), graph.topology.edges.length);
     const { future } = this;
     return () => future[this.feed?.made ?? 0];

@@ -87,9 +87,9 @@ export class Population implements PresenceListener {
     return this.count === 0 ? NONE : this.edges[this.present[Math.floor(draw * this.count)]];
   }
 
-  /** Where a client is, or else where it last was; NONE before its first event. */
+  /** Where a client is, or else where it last was; NONE before its first event, or if the trace has no such client. */
   lastEdgeOf(client: number): number {
-    return this.lastEdges[client];
+    return this.lastEdges[client] ?? NONE;
   }
 
   joined(client: number, edge: number, time: number): void {

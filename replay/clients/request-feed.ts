@@ -3,6 +3,18 @@ import type { RequestSource } from '../workloads/workload.js';
 import type { World } from '../world.js';
 import type { Population } from './population.js';
 
+export function sendRequest(
+  { network, carrier, metrics, clock }: World,
+  edge: number,
+  object: number,
+  size: number,
+): void {
+  const transfer = network.open(edge, object, size, false, 'demand');
+  transfer.wantedAt = clock.now;
+  transfer.measured = metrics.beginRequest(clock.now);
+  carrier.send(transfer, clock.now);
+}
+
 /** Makes a workload's stand-alone requests, each at its time. */
 export class RequestFeed {
   /** Requests made so far, not counting one that is being sent. */
@@ -26,9 +38,8 @@ export class RequestFeed {
   }
 
   private request(): void {
-    const { network, carrier, metrics, clock } = this.world;
     const { source } = this;
-    const { edges } = network.graph.topology;
+    const { edges } = this.world.network.graph.topology;
     source.draw();
     const { client = NONE } = source;
     let edge = client === NONE ? NONE : (this.population?.lastEdgeOf(client) ?? NONE);
@@ -37,12 +48,7 @@ export class RequestFeed {
     if (edge === NONE && (source.from === 'edges' || source.count < Number.POSITIVE_INFINITY)) {
       edge = edges[Math.floor(source.place * edges.length)];
     }
-    if (edge !== NONE) {
-      const transfer = network.open(edge, source.object, source.size, false, 'demand');
-      transfer.wantedAt = clock.now;
-      transfer.measured = metrics.beginRequest(clock.now);
-      carrier.send(transfer, clock.now);
-    }
+    if (edge !== NONE) sendRequest(this.world, edge, source.object, source.size);
     this.made++;
     this.schedule();
   }

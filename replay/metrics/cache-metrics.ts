@@ -1,6 +1,6 @@
 import { ratio } from '../../common/quantities.js';
 import type { NodeStore } from '../../placement/node-store.js';
-import { type Tier, type Topology, tiersOf } from '../topology/topology.js';
+import { TIERS, type Tier, type Topology, tiersOf } from '../topology/topology.js';
 
 const DIVERSITY_BANDS = 3;
 
@@ -59,7 +59,7 @@ export class CacheMetrics {
       };
     });
     const tiers: Partial<Record<Tier, TierFigures>> = {};
-    for (const tier of ['edge', 'regional', 'gateway'] as const) {
+    for (const tier of TIERS) {
       const nodes = [...caches.keys()].filter((node) => caches[node].tier === tier && caches[node].requests > 0);
       if (nodes.length === 0) continue;
       const mean = (of: (node: number) => number) => nodes.reduce((sum, node) => sum + of(node), 0) / nodes.length;

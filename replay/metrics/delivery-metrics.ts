@@ -17,6 +17,12 @@ export interface DeliveryFigures {
   originBytes: number;
   /** The mean of hops to the answer over hops to the origin: 0 at the client's edge, 1 at the origin. */
   hopDistanceRatio: number;
+  /** Links from the client's edge to the answer: the mean over edges of each one's mean (Williams). */
+  hopCount: number;
+  /** The share of requests that the origin did not answer, merged ones included (Williams). */
+  innerHitRatio: number;
+  /** All hops to the answers over all hops to the origins (Bernardini, 2015). */
+  stretch: number;
   delayMs: DelaySummary;
 }
 
@@ -29,9 +35,17 @@ export class DeliveryMetrics {
   private originRequests = 0;
   private originBytes = 0;
   private hopRatios = 0;
+  private wholeHops = 0;
+  /** Per edge: requests, then their hops. */
+  private readonly walks: Float64Array;
   private readonly delays = new DelayHistogram();
 
-  constructor(private readonly hopsToOrigin: (edge: number, object: number) => number) {}
+  constructor(
+    nodes: number,
+    private readonly hopsToOrigin: (edge: number, object: number) => number,
+  ) {
+    this.walks = new Float64Array(2 * nodes);
+  }
 
   servedByOrigin(size: number): void {
     this.originRequests++;
@@ -47,12 +61,23 @@ export class DeliveryMetrics {
     } else if (transfer.merged) {
       this.merged++;
     }
-    this.hopRatios += ratio(transfer.servedAt, this.hopsToOrigin(transfer.nodes[0], transfer.object));
+    const edge = transfer.nodes[0];
+    const whole = this.hopsToOrigin(edge, transfer.object);
+    this.hopRatios += ratio(transfer.servedAt, whole);
+    this.wholeHops += whole;
+    this.walks[2 * edge]++;
+    this.walks[2 * edge + 1] += transfer.servedAt;
     this.delays.add(delay);
   }
 
   figures(): DeliveryFigures {
-    const { requests, hits, merged, originRequests, originBytes } = this;
+    const { requests, hits, merged, originRequests, originBytes, walks } = this;
+    let [edges, walked, means] = [0, 0, 0];
+    for (let at = 0; at < walks.length; at += 2) {
+      if (walks[at] > 0) edges++;
+      walked += walks[at + 1];
+      means += ratio(walks[at + 1], walks[at]);
+    }
     return {
       requests,
       hits,
@@ -63,6 +88,9 @@ export class DeliveryMetrics {
       originRequests,
       originBytes,
       hopDistanceRatio: ratio(this.hopRatios, requests),
+      hopCount: ratio(means, edges),
+      innerHitRatio: ratio(hits + merged, requests),
+      stretch: ratio(walked, this.wholeHops),
       delayMs: this.delays.summary(),
     };
   }

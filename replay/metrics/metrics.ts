@@ -4,13 +4,17 @@ import type { Network, NetworkObserver } from '../network/network.js';
 import type { Transfer } from '../network/transfer.js';
 import type { Graph } from '../topology/graph.js';
 import { CacheMetrics } from './cache-metrics.js';
+import type { ContentFigures } from './content-figures.js';
 import { type DeliveryFigures, DeliveryMetrics } from './delivery-metrics.js';
 import { type HandoverFigures, HandoverMetrics } from './handover-metrics.js';
+import { type SteadyOptions, SteadyState } from './steady-state.js';
+import { type TrafficFigures, TrafficMetrics, type TrafficOptions } from './traffic-metrics.js';
 
-/** The start of a run that is played but not measured: it ends once both have passed. */
+/** The start of a run that is played but not measured: it ends once all of these have passed. */
 export interface WarmUp {
   requests: number;
   seconds: number;
+  steady?: SteadyOptions;
 }
 
 export interface PrefetchFigures {
@@ -23,7 +27,25 @@ export interface PrefetchFigures {
   readAheadBytes: number;
 }
 
-export type Figures = DeliveryFigures & HandoverFigures & PrefetchFigures & ReturnType<CacheMetrics['figures']>;
+/** Bernardini's (2015, 3.4), over all the caches. */
+export interface OperationFigures {
+  /** Hits over lookups, where a request is looked up at every cache it reaches. */
+  lookupHitRatio: number;
+  /** Insertions, pushed ones included. */
+  cachingOperations: number;
+  /** The mean hits of a cache, over all caching operations. */
+  cacheEfficiency: number;
+}
+
+export type Figures = DeliveryFigures &
+  HandoverFigures &
+  PrefetchFigures &
+  OperationFigures &
+  Partial<ContentFigures & TrafficFigures> &
+  ReturnType<CacheMetrics['figures']> & {
+    /** Where the warm-up lasts until the caches are stable: how long that was. */
+    warmupSeconds?: number;
+  };
 
 export interface MetricsOptions {
   graph: Graph;
@@ -31,7 +53,12 @@ export interface MetricsOptions {
   warmUp: WarmUp;
   startTime: number;
   rankedObjects: number | undefined;
+  /** Whether every origin stands behind the gateway. */
+  hasOneOrigin: boolean;
+  originsAreInside?: boolean;
+  traffic?: TrafficOptions;
   network(): Network;
+  onWarmedUp?(time: number): void;
 }
 
 const DIVERSITY_PERIOD = 1000;
@@ -41,6 +68,10 @@ export class Metrics implements NetworkObserver {
   private readonly delivery: DeliveryMetrics;
   private readonly handover = new HandoverMetrics();
   private readonly cache: CacheMetrics;
+  private readonly traffic: TrafficMetrics | undefined;
+  private readonly steady: SteadyState | undefined;
+  private insertionsAtStart = 0;
+  private warmUpSeconds = 0;
   private readonly samplePeriod: number;
   private untilSample: number;
   private requestsBegun = 0;
@@ -48,8 +79,16 @@ export class Metrics implements NetworkObserver {
   private totalsAtStart = emptyPrefetchTotals();
 
   constructor(private readonly options: MetricsOptions) {
-    const { graph, capacity, rankedObjects } = options;
-    this.delivery = new DeliveryMetrics((edge, object) => options.network().hopsToOrigin(edge, object));
+    const { graph, capacity, rankedObjects, network, traffic, warmUp } = options;
+    const nodes = graph.origin;
+    const { hops } = graph.toOrigin;
+    this.delivery = new DeliveryMetrics(
+      nodes,
+      options.hasOneOrigin ? (edge) => hops[edge] : (edge, object) => network().hopsToOrigin(edge, object),
+    );
+    const links = graph.links.length - (options.originsAreInside ? 1 : 0);
+    this.traffic = traffic && new TrafficMetrics({ ...traffic, nodes, links }, network);
+    this.steady = warmUp.steady && new SteadyState(nodes, warmUp.steady);
     this.cache = new CacheMetrics(graph.topology);
     // A sample walks every cache, so a large network is sampled more rarely.
     const period = Math.max(DIVERSITY_PERIOD, Math.ceil((graph.origin * capacity.amount) / 2));
@@ -71,11 +110,14 @@ export class Metrics implements NetworkObserver {
 
   lookedUp(node: number, transfer: Transfer, hit: boolean): void {
     if (transfer.measured) this.cache.lookedUp(node, transfer.realTime, hit);
+    else this.steady?.lookedUp(node, hit);
   }
 
   served(transfer: Transfer): void {
     const counts = transfer.kind === 'demand' ? transfer.measured : this.measuring;
-    if (counts && transfer.servedAt === transfer.last) this.delivery.servedByOrigin(transfer.size);
+    if (!counts) return;
+    if (transfer.fromOrigin) this.delivery.servedByOrigin(transfer.size);
+    this.traffic?.served(transfer);
   }
 
   delivered(transfer: Transfer, time: number): void {
@@ -96,6 +138,9 @@ export class Metrics implements NetworkObserver {
     const delivery = this.delivery.figures();
     const totals = { ...this.options.network().totals };
     for (const key of Object.keys(totals) as (keyof PrefetchTotals)[]) totals[key] -= this.totalsAtStart[key];
+    const { tiers, caches } = this.cache.figures();
+    const total = (key: 'hits' | 'requests') => caches.reduce((sum, cache) => sum + cache[key], 0);
+    const cachingOperations = this.measuring ? this.insertions() - this.insertionsAtStart : 0;
     return {
       ...delivery,
       prefetchBytes: prefetchBytesOf(totals),
@@ -103,16 +148,32 @@ export class Metrics implements NetworkObserver {
       usedPrefetchBytes: totals.pushedUsedBytes,
       readAheadBytes: totals.readAheadBytes,
       ...this.handover.figures(),
-      ...this.cache.figures(),
+      lookupHitRatio: ratio(total('hits'), total('requests')),
+      cachingOperations,
+      cacheEfficiency: ratio(total('hits') / caches.length, cachingOperations),
+      ...this.traffic?.figures(),
+      ...(this.steady && { warmupSeconds: this.warmUpSeconds }),
+      tiers,
+      caches,
     };
   }
 
-  private isPastWarmUp(time: number): boolean {
+  /** The first call to find the warm-up over begins the measurement. */
+  isPastWarmUp(time: number): boolean {
     if (this.measuring) return true;
     const { warmUp, startTime, network } = this.options;
     if (this.requestsBegun < warmUp.requests || time < startTime + warmUp.seconds) return false;
+    if (this.steady?.isReached(time - startTime, network().stores) === false) return false;
     this.totalsAtStart = { ...network().totals };
+    this.insertionsAtStart = this.insertions();
+    this.warmUpSeconds = time - startTime;
     this.measuring = true;
+    this.options.onWarmedUp?.(time);
     return true;
+  }
+
+  private insertions(): number {
+    const parts = this.options.network().stores.flatMap((store) => store.parts);
+    return parts.reduce((sum, part) => sum + part.insertions, 0);
   }
 }

@@ -26,7 +26,9 @@ export const defineTopology = definer<Topology, TopologyContext>();
 
 export const MAX_NODES = 100_000;
 
-export type Tier = 'edge' | 'regional' | 'gateway';
+export const TIERS = ['edge', 'regional', 'gateway'] as const;
+
+export type Tier = (typeof TIERS)[number];
 
 export function tiersOf({ names, edges, gateway }: Topology): Tier[] {
   const tiers: Tier[] = names.map((_, node) => (node === gateway ? 'gateway' : 'regional'));

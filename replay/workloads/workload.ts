@@ -1,4 +1,7 @@
 import { definer } from '../../common/registry.js';
+import type { Activity } from '../../traces/generators/activities.js';
+import type { Friends } from '../../traces/generators/friends.js';
+import type { Timelines } from '../../traces/generators/timelines.js';
 import type { MobilityTrace } from '../../traces/mobility-trace.js';
 import type { RequestTrace } from '../../traces/request-trace.js';
 import type { Stream, StreamHost } from '../clients/stream.js';
@@ -20,7 +23,18 @@ export interface RequestSource {
   draw(): void;
 }
 
+/** Users who publish, and who ask for what their friends have published. It serves one run. */
+export interface SocialTraffic {
+  friends: Friends;
+  activities(): Activity[];
+  timelines: Timelines;
+  sizeOf(object: number): number;
+  /** By object: the node at which it was first published. The run fills this in. */
+  homes: Map<number, number>;
+}
+
 export interface Workload {
+  social?: SocialTraffic;
   /** Each call starts the same sequence afresh. */
   requests?(): RequestSource;
   /** Undefined for a client that plays nothing. */
@@ -44,6 +58,7 @@ export interface WorkloadContext {
   /** The first and last event of the mobility trace, if there is one. */
   span?: { start: number; end: number };
   requestTrace?: RequestTrace;
+  friends?: Friends;
   mobilityTrace?: MobilityTrace;
   /** Seconds after its last event at which a client counts as gone. */
   gap?: number;

@@ -86,3 +86,12 @@ export const friendGenerators = new Registry('friendship generator', [
       friendsIn(grownGraph(users, degree, true, randomFor(seed, 'friends')), users),
   }),
 ]);
+
+export function isFriendsFile(text: string): boolean {
+  return !friendGenerators.has(text) && /[./\\]/.test(text);
+}
+
+/** From a file, or from the generator that the text names. */
+export async function loadFriends(text: string, seed: number): Promise<Friends> {
+  return isFriendsFile(text) ? readFriends(text) : friendGenerators.choose(text).create({ seed });
+}

@@ -1,3 +1,4 @@
+import { badOption } from '../../common/errors.js';
 import { checkCounts, checkNotNegative } from '../checks.js';
 import { LIMITS, limitExceeded } from '../input/limits.js';
 
@@ -11,7 +12,8 @@ export class Zipf {
 
   constructor(count: number, alpha: number, shift = 0) {
     checkCounts({ 'the number of objects': count });
-    checkNotNegative({ 'the Zipf exponent': alpha, 'the Zipf shift': shift });
+    checkNotNegative({ 'the Zipf exponent': alpha });
+    if (!(shift > -1 && Number.isFinite(shift))) throw badOption(`the Zipf shift must be above -1, not ${shift}`);
     if (count > LIMITS.rows) throw limitExceeded(`a Zipf catalogue can have at most ${LIMITS.rows} objects`);
     const sums = new Float64Array(count);
     let total = 0;
@@ -41,4 +43,19 @@ export class Zipf {
     while (sums[index] <= target && index < sums.length - 1) index++;
     return index;
   }
+}
+
+const TERMS_ADDED = 20_000;
+
+/** The share of requests that go to the `top` ranks. Past the first terms the sum is an integral, so any count is quick. */
+export function zipfShare(top: number, count: number, alpha: number, shift = 0): number {
+  const primitive = (rank: number) =>
+    alpha === 1 ? Math.log(rank + shift) : (rank + shift) ** (1 - alpha) / (1 - alpha);
+  const weightUpTo = (last: number) => {
+    const added = Math.min(last, TERMS_ADDED);
+    let weight = primitive(last + 0.5) - primitive(added + 0.5);
+    for (let rank = 1; rank <= added; rank++) weight += (rank + shift) ** -alpha;
+    return weight;
+  };
+  return weightUpTo(top) / weightUpTo(count);
 }
