@@ -1,4 +1,5 @@
 import { type EdgeTotals, emptyEdgeTotals } from '../protocol/messages.js';
+import { AccessLog } from './access-log.js';
 import { ClientNews } from './client-news.js';
 import { Demand } from './demand.js';
 import { edgeDetail } from './detail.js';
@@ -9,6 +10,9 @@ import { FirstRequests } from './first-requests.js';
 import { Manifests } from './manifests.js';
 import { StreamFollower } from './media/stream-follower.js';
 import { prometheusText } from './metrics.js';
+import { Borrower } from './nearby/borrower.js';
+import { Lender } from './nearby/lender.js';
+import { NearbyPeers } from './nearby/peers.js';
 import { type AgentOptions, readOptions } from './options.js';
 import { PeerKey } from './peer-key.js';
 import { Prefetcher } from './prefetcher.js';
@@ -44,9 +48,10 @@ export interface RunningAgent {
 /** Starts an edge. Bad options, a port in use and a store that cannot be read reject with an `InputError`. */
 export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const settings = readOptions(options);
-  const { origins, logger, overrides, server } = settings;
+  const { origins, logger, overrides } = settings;
   const startedAt = performance.now();
   const totals = emptyEdgeTotals();
+  const accessLog = settings.accessLog === undefined ? undefined : new AccessLog(settings.accessLog, settings);
   const store = new ObjectStore(settings, totals);
   await store.restore();
 
@@ -54,7 +59,8 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const follower = new StreamFollower({ now: Date.now, toOriginUrl: (url) => origins.forUrl(url)?.url, overrides });
   const manifests = new Manifests(follower, logger);
   const upstream = new Upstream(settings.originTimeoutMs, peerKey, totals);
-  const fetcher = new Fetcher(upstream, store, manifests, settings);
+  const nearby = new NearbyPeers(peerKey, logger);
+  const fetcher = new Fetcher(upstream, store, new Borrower(nearby, settings, totals), manifests, settings);
   const resolver = new Resolver(store, fetcher);
   const streams = new Streams({ settings, follower, manifests, store, resolver });
   const demand = new Demand(settings);
@@ -72,6 +78,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   const edge: Edge = {
     welcomed(welcome) {
       peerKey.secret = welcome.peerKey;
+      accessLog?.useKey(welcome.peerKey);
       demand.monitor(welcome.monitor === true);
       standby.end();
     },
@@ -89,17 +96,18 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     reserve: (bytes) => store.reserve(bytes),
     purge: (order) => purger.obey(order),
     preload: (order) => preloader.preload(order),
+    nearby: (order) => nearby.order(order, prefetcher.ownUrl),
     placement: (order) => placer.order(order),
     inspect: () => edgeDetail(store, origins, startedAt),
     standby(order) {
       standby.order = order;
     },
   };
-  const link = server === undefined ? undefined : new ServerLink(server, settings, reporter, edge);
+  const link = settings.servers.length === 0 ? undefined : new ServerLink(settings, reporter, edge);
 
   let closing: Promise<void> | undefined;
   const isStopping = () => closing !== undefined;
-  const metrics = () => prometheusText({ totals, store, backlog: reporter.backlog, standby, link });
+  const metrics = () => prometheusText({ totals, store, backlog: reporter.backlog, standby, nearby, link, accessLog });
   const listener = await startListener(settings, {
     clients: new ClientRequests({
       origins,
@@ -109,9 +117,20 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
       totals,
       demand,
       firstRequests,
+      accessLog,
       news: link && news,
     }),
-    control: new Control({ settings, peerKey, gateway, purger, peerOrders, standby, isStopping, metrics }),
+    control: new Control({
+      settings,
+      peerKey,
+      gateway,
+      purger,
+      peerOrders,
+      lender: new Lender(store, peerKey),
+      standby,
+      isStopping,
+      metrics,
+    }),
     via: upstream.via,
   }).catch(async (error) => {
     await reporter.close(0);
@@ -133,7 +152,9 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     link?.close();
     standby.end();
     peerOrders.close();
+    await nearby.close();
     await upstream.close();
+    await accessLog?.close();
     await store.close();
   }
   return {

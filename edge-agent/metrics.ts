@@ -1,7 +1,9 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { EdgeTotals } from '../protocol/messages.js';
 import { TOTAL_METRICS } from '../protocol/metric-names.js';
+import type { AccessLog } from './access-log.js';
 import type { Backlog } from './backlog.js';
+import type { NearbyPeers } from './nearby/peers.js';
 import type { ServerLink } from './server-link.js';
 import type { Standby } from './standby.js';
 import type { ObjectStore } from './store/object-store.js';
@@ -13,11 +15,21 @@ interface MetricsParts {
   store: ObjectStore;
   backlog: Backlog;
   standby: Standby;
+  nearby: NearbyPeers;
   link: ServerLink | undefined;
+  accessLog: AccessLog | undefined;
 }
 
 /** The present state in Prometheus's text format. */
-export function prometheusText({ totals, store, backlog, standby, link }: MetricsParts): Promise<string> {
+export function prometheusText({
+  totals,
+  store,
+  backlog,
+  standby,
+  nearby,
+  link,
+  accessLog,
+}: MetricsParts): Promise<string> {
   const registry = new Registry();
   const describe = (name: string, help: string, ...labelNames: string[]) => ({
     name: `roamcache_agent_${name}`,
@@ -37,7 +49,14 @@ export function prometheusText({ totals, store, backlog, standby, link }: Metric
     pieces.set({ part }, count);
   }
   new Gauge(describe('process_resident_bytes', 'Memory of the agent')).set(process.memoryUsage.rss());
+  if (accessLog)
+    new Counter(describe('dropped_log_lines_total', 'Access log lines that the disk did not take')).inc(
+      accessLog.dropped,
+    );
   if (link) {
+    const { peers, objects } = nearby.known;
+    new Gauge(describe('nearby_peers', 'Edges whose summaries are in hand')).set(peers);
+    new Gauge(describe('nearby_objects', 'Objects that those summaries stand for')).set(objects);
     new Gauge(describe('server_up', '1 while the server is connected')).set(Number(link.isUp));
     new Gauge(describe('backlog_reports', 'Reports that the server has yet to acknowledge')).set(backlog.size);
     new Counter(describe('dropped_reports_total', 'Reports dropped from a full backlog')).inc(backlog.dropped);

@@ -17,7 +17,8 @@ export interface AgentOptions {
   listen?: string;
   /** The folder of the disk store; without it, objects are kept in memory only. */
   data?: string;
-  server?: string;
+  /** One URL, or those of several servers that share their state: as a list, or with commas. */
+  server?: string | string[];
   /** Proves this agent to the server, and a purge request to this agent. */
   token?: string;
   edge?: string;
@@ -48,6 +49,8 @@ export interface AgentOptions {
   prefetchRate?: string;
   /** `Name: value` lines for the requests that the agent makes on its own. */
   prefetchHeaders?: string[];
+  /** A file to which one JSON line is added for each request. */
+  accessLog?: string;
   originTimeout?: string;
   clientTimeout?: string;
   /** How long `close` waits for the answers under way. It has no flag. */
@@ -62,7 +65,10 @@ const MAX_TIMEOUT_SECONDS = 86_400;
 
 /** Checks the options before anything is opened, and fills in the defaults. */
 export function readOptions(options: AgentOptions) {
-  const { data, server, advertise, tlsCert, tlsKey, ignoreQuery = [], privateQuery = [] } = options;
+  const { data, accessLog, advertise, tlsCert, tlsKey, ignoreQuery = [], privateQuery = [] } = options;
+  const servers = serverUrls(options.server);
+  const isAlone = servers.length === 0;
+  if (accessLog === '') throw badOption('--access-log must name a file');
   if (!tlsCert !== !tlsKey) throw badOption('TLS needs both --tls-cert and --tls-key');
   if (data === '') throw badOption('--data must name a folder');
   if (data === undefined && options.memorySize !== undefined) {
@@ -73,11 +79,11 @@ export function readOptions(options: AgentOptions) {
     throw badOption(`an edge's name has 1 to ${MAX_NAME_LENGTH} characters`);
   }
   const address = parseAddress(options.listen ?? AGENT_DEFAULTS.listen);
-  if (server !== undefined && advertise === undefined && ['0.0.0.0', '::'].includes(address.host)) {
+  if (!isAlone && advertise === undefined && ['0.0.0.0', '::'].includes(address.host)) {
     throw badOption(`other agents cannot reach this one at ${address.host}; give its URL with --advertise`);
   }
   const { hostapd = [], neighbourTable = false } = options;
-  if (server === undefined && (hostapd.length > 0 || neighbourTable)) {
+  if (isAlone && (hostapd.length > 0 || neighbourTable)) {
     throw badOption('--hostapd and --neighbour-table go with --server, which is told what they find');
   }
   if (hostapd.includes('')) throw badOption('--hostapd must name a control socket, such as /var/run/hostapd/wlan0');
@@ -90,7 +96,8 @@ export function readOptions(options: AgentOptions) {
     origins: new Origins(options.origins, { ignoreQuery, privateQuery }),
     address,
     data,
-    server: server === undefined ? undefined : parseBaseUrl(server, 'the server').origin,
+    servers,
+    accessLog,
     token: options.token || undefined,
     edge,
     advertise: advertise === undefined ? undefined : parseBaseUrl(advertise, 'the advertised address').origin,
@@ -99,7 +106,7 @@ export function readOptions(options: AgentOptions) {
     cacheBytes: size(options.cacheSize ?? defaultSize, '--cache-size'),
     memoryBytes: size(options.memorySize ?? AGENT_DEFAULTS.memorySize, '--memory-size'),
     maxObjectBytes,
-    strategy: options.strategy ?? (server === undefined ? AGENT_DEFAULTS.plainStrategy : AGENT_DEFAULTS.strategy),
+    strategy: options.strategy ?? (isAlone ? AGENT_DEFAULTS.plainStrategy : AGENT_DEFAULTS.strategy),
     admission: options.admission,
     eviction: options.eviction ?? AGENT_DEFAULTS.eviction,
     tls: tlsCert && tlsKey ? { cert: tlsCert, key: tlsKey } : undefined,
@@ -113,6 +120,11 @@ export function readOptions(options: AgentOptions) {
     drainTimeoutMs: timeout(options.drainTimeout ?? AGENT_DEFAULTS.drainTimeout, 'drainTimeout'),
     logger: options.logger ?? pino({ enabled: false }, { write: () => {} }),
   };
+}
+
+export function serverUrls(given: string | string[] = []): string[] {
+  const texts = [given].flat().flatMap((text) => text.split(','));
+  return [...new Set(texts.map((text) => parseBaseUrl(text.trim(), 'the server').origin))];
 }
 
 /** In a replay a bare size counts objects, so here it is refused rather than taken for bytes. */

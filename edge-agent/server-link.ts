@@ -8,6 +8,8 @@ import {
   arrivalSchema,
   type EdgeDetail,
   type Hello,
+  type NearbyOrder,
+  nearbyOrderSchema,
   type ObjectReference,
   objectListSchema,
   type PlacementOrder,
@@ -29,8 +31,9 @@ import {
 } from '../protocol/messages.js';
 import type { Settings } from './options.js';
 import type { Reporter } from './reporter.js';
+import { ServerRota } from './server-rota.js';
 
-const RETRY_REFUSAL_MS = 5000;
+const CONNECT_MS = { alone: 20_000, withOthers: 5000 };
 const MALFORMED_PRELOAD: PreloadResult = { objects: 0, bytes: 0, failed: 1, problem: 'the order is malformed' };
 
 /** The agent, as the server's messages reach it. */
@@ -43,6 +46,7 @@ export interface Edge {
   withdraw(objects: ObjectReference[]): void;
   reserve(bytes: number): void;
   standby(order: StandbyOrder): void;
+  nearby(order: NearbyOrder): void;
   placement(order: PlacementOrder): void;
   inspect(): EdgeDetail;
   purge(order: PurgeOrder): Promise<number>;
@@ -50,7 +54,7 @@ export interface Edge {
   preload(order: PreloadOrder): Promise<PreloadResult | undefined>;
 }
 
-/** The connection to the server: reports go up and orders come down. The agent serves on without it. */
+/** The connection to the server, or to one of several: reports go up and orders come down. The agent serves on without it. */
 export class ServerLink {
   readonly connected: Promise<void>;
   /** Whether the server has welcomed the present connection. */
@@ -59,28 +63,40 @@ export class ServerLink {
   private socket: Socket<ServerEvents, AgentEvents> | undefined;
   private isAway = false;
   private retry: NodeJS.Timeout | undefined;
+  private readonly rota: ServerRota;
 
   constructor(
-    private readonly server: string,
     private readonly settings: Settings,
     private readonly reporter: Reporter,
     private readonly edge: Edge,
   ) {
+    this.rota = new ServerRota(settings.servers, settings.edge);
     this.connected = new Promise((resolve) => {
       this.onWelcome = resolve;
     });
   }
 
   connect(peerUrl: string): void {
-    const { token, edge: name, cacheBytes: capacity, logger } = this.settings;
-    const { edge } = this;
-    const auth: Hello = { protocol: PROTOCOL_VERSION, token, edge: name, run: randomUUID(), peerUrl, capacity };
-    const socket: Socket<ServerEvents, AgentEvents> = io(this.server + AGENT_NAMESPACE, {
+    const { token, edge, cacheBytes: capacity } = this.settings;
+    // One run at every server, so that a batch which one of them has stored is not counted again by the next.
+    this.open({ protocol: PROTOCOL_VERSION, token, edge, run: randomUUID(), peerUrl, capacity });
+  }
+
+  close(): void {
+    this.socket?.off().disconnect();
+    this.isUp = false;
+    clearTimeout(this.retry);
+  }
+
+  private open(auth: Hello): void {
+    const { edge, rota } = this;
+    const socket: Socket<ServerEvents, AgentEvents> = io(rota.current + AGENT_NAMESPACE, {
       auth,
       transports: ['websocket'],
       // Agents in one process must not share a connection.
       forceNew: true,
-      reconnectionDelay: 250,
+      reconnection: false,
+      timeout: this.settings.servers.length > 1 ? CONNECT_MS.withOthers : CONNECT_MS.alone,
     });
     this.socket = socket;
     socket.on('welcome', (message) =>
@@ -88,13 +104,21 @@ export class ServerLink {
         edge.welcomed(welcome);
         // A second welcome on one connection only changes the key.
         if (this.isUp) return;
-        logger.info({ server: this.server }, 'connected to the server');
+        this.settings.logger.info({ server: rota.current }, 'connected to the server');
         this.isUp = true;
         this.isAway = false;
         this.onWelcome();
-        this.reporter.resume((batch, stored) => socket.emit('report', batch, stored));
+        // This server may route otherwise; if not, its own list follows.
+        edge.nearby({ peers: [] });
+        this.reporter.resume((batch, stored) =>
+          socket.emit('report', batch, () => {
+            rota.worked();
+            stored();
+          }),
+        );
       }),
     );
+    socket.on('nearby', (message) => this.obey(nearbyOrderSchema, message, (order) => edge.nearby(order)));
     socket.on('arrived', (message, answer) => {
       const held = this.obey(arrivalSchema, message, (arrival) => edge.arrived(arrival));
       if (typeof answer === 'function') answer(held ?? false);
@@ -110,20 +134,12 @@ export class ServerLink {
       if (typeof answer === 'function') answer(purged ?? 0);
     });
     socket.on('preload', async (message, answer) => {
-      const connection = socket.id;
       const result = await (this.obey(preloadOrderSchema, message, (order) => edge.preload(order)) ??
         MALFORMED_PRELOAD);
-      // On another connection, the answer's number could be that of another order.
-      if (result && socket.id === connection && typeof answer === 'function') answer(result);
+      if (result && socket.connected && typeof answer === 'function') answer(result);
     });
-    socket.on('connect_error', (error) => this.noteAbsence(socket, error.message));
-    socket.on('disconnect', (reason) => this.noteAbsence(socket, reason));
-  }
-
-  close(): void {
-    this.socket?.off().disconnect();
-    this.isUp = false;
-    clearTimeout(this.retry);
+    socket.on('connect_error', (error) => this.moveOn(socket, auth, error.message));
+    socket.on('disconnect', (reason) => this.moveOn(socket, auth, reason));
   }
 
   private obey<Message, Result>(schema: z.ZodType<Message>, message: unknown, act: (message: Message) => Result) {
@@ -133,18 +149,16 @@ export class ServerLink {
     return undefined;
   }
 
-  private noteAbsence(socket: Socket, cause: string): void {
-    this.isUp = false;
+  private moveOn(socket: Socket, auth: Hello, cause: string): void {
+    // A server that has turned the agent away may not have done so for good.
+    const wasRefused = !socket.active;
+    this.close();
     this.reporter.pause();
     this.edge.lostServer();
-    // socket.io would send these first on the next connection, and the server would then skip the batches before them.
-    socket.sendBuffer = [];
-    if (!this.isAway || !socket.active) {
-      this.settings.logger.warn({ server: this.server, cause }, 'no connection to the server; serving goes on');
+    if (!this.isAway || wasRefused) {
+      this.settings.logger.warn({ server: this.rota.current, cause }, 'no connection to the server; serving goes on');
     }
     this.isAway = true;
-    // socket.io tries again by itself unless the server turned the agent away, which may not be for good either.
-    clearTimeout(this.retry);
-    if (!socket.active) this.retry = setTimeout(() => socket.connect(), RETRY_REFUSAL_MS);
+    this.retry = setTimeout(() => this.open(auth), this.rota.failed(wasRefused));
   }
 }

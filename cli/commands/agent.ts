@@ -11,7 +11,11 @@ export function addAgentCommand(program: Command): void {
     .option('--origin <[HOST=]URL>', 'an origin to serve, and the host name it answers for; repeatable', repeated)
     .option('--listen <HOST:PORT>', 'where to listen', defaults.listen)
     .option('--data <DIR>', 'keep objects on disk in this folder (default: in memory only)')
-    .option('--server <URL>', 'the roamcache server; its token is read from ROAMCACHE_TOKEN')
+    .option(
+      '--server <URL>',
+      'the roamcache server, or a list to fail over in; the token is read from ROAMCACHE_TOKEN',
+      listed,
+    )
     .option('--edge <NAME>', "this edge's name at the server (default: the host name)")
     .option('--advertise <URL>', 'where other agents reach this one (default: the listen address)')
     .optionsGroup('Wi-Fi, with --server:')
@@ -43,6 +47,7 @@ export function addAgentCommand(program: Command): void {
     .option('--origin-timeout <TIME>', 'how long an origin may stay silent', defaults.originTimeout)
     .option('--client-timeout <TIME>', 'how long a client may stall', defaults.clientTimeout)
     .optionsGroup('Logging:')
+    .option('--access-log <FILE>', 'add a JSON line to this file for each request')
     .addOption(
       new Option('--log-level <LEVEL>', 'what to log, as JSON lines on standard error')
         .choices(LOG_LEVELS)
@@ -55,6 +60,8 @@ async function runAgent(flags: ConfigFlags): Promise<void> {
   const { logLevel, ...options } = await (await import('../config/agent-options.js')).agentOptionsOf(flags);
   const [{ startAgent }, { pino }] = await Promise.all([import('../../edge-agent/agent.js'), import('pino')]);
   const agent = await startAgent({ ...options, logger: pino({ level: logLevel }, process.stderr) });
+  // Log rotation sends this. The file is opened afresh for each write, so the signal need only be survived.
+  if (options.accessLog !== undefined) process.on('SIGHUP', () => {});
   const stopped = untilStopped();
   console.log(`roamcache agent listening on ${agent.url}`);
   await stopped;

@@ -31,13 +31,23 @@ function check(config: Config, options: AgentOptions): void {
 }
 
 export async function agentOptionsIn(config: Config): Promise<AgentOptions & { logLevel: string }> {
-  const { origins = [], data, hostapd, logLevel = 'info', token: _, tls: __, ...plain } = config.values.agent ?? {};
+  const {
+    origins = [],
+    data,
+    accessLog,
+    hostapd,
+    logLevel = 'info',
+    token: _,
+    tls: __,
+    ...plain
+  } = config.values.agent ?? {};
   if (origins.length === 0) throw badOption('name at least one origin, with --origin or as agent.origins in a config');
   const tls = config.tlsOf('agent');
   const options = {
     origins,
     data: data && config.pathAt(['agent', 'data'], data),
     ...plain,
+    accessLog: accessLog && config.pathAt(['agent', 'accessLog'], accessLog),
     hostapd: hostapd?.map((socket) => config.pathAt(['agent', 'hostapd'], socket)),
     tlsCert: tls?.cert,
     tlsKey: tls?.key,

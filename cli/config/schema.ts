@@ -75,7 +75,7 @@ const agent = section({
   origins: names,
   listen: spelt,
   data: text,
-  server: text,
+  server: names,
   token: secret,
   edge: text,
   advertise: text,

@@ -1,7 +1,6 @@
 import { badOption } from '../../common/errors.js';
 import { AGENT_DEFAULTS } from '../../edge-agent/defaults.js';
-import { readOptions } from '../../edge-agent/options.js';
-import { parseBaseUrl } from '../../edge-agent/origins.js';
+import { readOptions, serverUrls } from '../../edge-agent/options.js';
 import { agentOptionsIn } from '../config/agent-options.js';
 import type { Config } from '../config/config.js';
 import { serverOptionsIn } from '../config/server-options.js';
@@ -10,7 +9,7 @@ import { type Finding, ok } from './finding.js';
 import { checkCacheDisk, checkCertificate, checkServerDisk } from './machine.js';
 import { checkOrigin, checkSample } from './origins.js';
 import { ownUrl } from './probe.js';
-import { checkAgent, checkServer } from './server.js';
+import { checkAgent, checkServers } from './server.js';
 
 type Check = () => Finding | Finding[] | Promise<Finding | Finding[]>;
 
@@ -56,20 +55,22 @@ export async function examine(config: Config): Promise<Finding[]> {
   const server = values.server && (await serverOptionsIn(config));
   const agent = values.agent && (await agentIn(config));
   const named = values.doctor?.server;
-  const publicUrl =
+  const publicUrls =
     named === undefined
-      ? agent?.settings.server
-      : await config.check(['doctor', 'server'], () => parseBaseUrl(named, 'the server').origin);
-  const url = publicUrl ?? (server && ownUrl(server.listen ?? DEFAULT_LISTEN, server.tls !== undefined));
+      ? (agent?.settings.servers ?? [])
+      : await config.check(['doctor', 'server'], () => serverUrls(named));
+  const own = server && ownUrl(server.listen ?? DEFAULT_LISTEN, server.tls !== undefined);
+  const urls = publicUrls.length > 0 || own === undefined ? publicUrls : [own];
   const token = (await config.tokenOf('doctor')) ?? server?.token;
-  const asAgent = agent?.settings.server === undefined ? undefined : agent.settings;
+  const asAgent = agent?.settings.servers.length ? agent.settings : undefined;
 
   const checks: Check[] = [
     () => ok('config', `${config.file ?? 'the environment'} is valid`),
     () => (server ? checkServerDisk(server.data) : []),
-    () => (server?.tls ? checkCertificate(server.tls, hostsOf(publicUrl)) : []),
+    // Of several servers' names, there is no telling which is this machine's.
+    () => (server?.tls ? checkCertificate(server.tls, publicUrls.length === 1 ? hostsOf(publicUrls[0]) : []) : []),
     ...(agent?.checks ?? []),
-    () => (url === undefined ? [] : checkServer({ url, agent: asAgent, token, isOwn: !agent || server !== undefined })),
+    () => checkServers(urls, { agent: asAgent, token, isOwn: !agent || server !== undefined }),
   ];
   return (await Promise.all(checks.map((check) => check()))).flat();
 }

@@ -7,6 +7,7 @@ import { type Answer, probe, unreachable } from './probe.js';
 
 const identitySchema = z.object({ role: z.string(), edge: z.string().nullable(), time: z.string() });
 const healthSchema = z.object({ status: z.literal('ok') });
+const SHARED_CHECKS = ['edges', 'events', 'figures'];
 
 export interface ServerAccess {
   url: string;
@@ -65,7 +66,18 @@ async function* findingsAt({ url, agent, token, isOwn }: ServerAccess): AsyncGen
   yield describeFigures(await read('stats', figuresSchema));
 }
 
-export async function checkServer(access: ServerAccess): Promise<Finding[]> {
+/** Each server is checked for itself. What they share is told once, by the first that can. */
+export async function checkServers(urls: string[], access: Omit<ServerAccess, 'url'>): Promise<Finding[]> {
+  const all: Finding[] = [];
+  for (const findings of await Promise.all(urls.map((url) => checkServer({ ...access, url })))) {
+    const isTold = ({ check, message }: Finding) =>
+      all.some((told) => told.check === check && (SHARED_CHECKS.includes(check) || told.message === message));
+    all.push(...findings.filter((finding) => !isTold(finding)));
+  }
+  return all;
+}
+
+async function checkServer(access: ServerAccess): Promise<Finding[]> {
   const findings: Finding[] = [];
   try {
     for await (const finding of findingsAt(access)) findings.push(finding);

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Fields } from '../http/fields.js';
 import type { Manifests } from '../manifests.js';
+import type { Borrower } from '../nearby/borrower.js';
 import type { Settings } from '../options.js';
 import { type Entry, SLICE_BYTES } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -31,6 +32,7 @@ export class Fetcher {
   constructor(
     private readonly upstream: Upstream,
     private readonly store: ObjectStore,
+    private readonly borrower: Borrower,
     manifests: Manifests,
     { maxObjectBytes, logger }: Settings,
   ) {
@@ -54,8 +56,11 @@ export class Fetcher {
     const flight = new Flight(ask, plan);
     const { resource, peer } = ask;
     this.flights.set(resource.key, (this.flights.get(resource.key) ?? new Set<Flight>()).add(flight));
-    const fields = requestFields(ask, plan);
-    this.upstream.send({ resource, method: 'GET', fields, peer }, new Intake(flight, this.context));
+    const intake = new Intake(flight, this.context);
+    const send = () => this.upstream.send({ resource, method: 'GET', fields: requestFields(ask, plan), peer }, intake);
+    const borrowing = this.borrower.borrow(flight);
+    if (borrowing) void borrowing.then((copy) => (copy ? intake.takeCopy(copy) : send()));
+    else send();
     return flight;
   }
 
@@ -86,10 +91,12 @@ export class Fetcher {
   invalidate(key: string): number {
     for (const flight of this.flights.get(key) ?? []) flight.outdated = true;
     this.unfit.delete(key);
+    this.borrower.purges.noteKey(key);
     return this.store.invalidate(key);
   }
 
   invalidatePrefix(prefix: string): number {
+    this.borrower.purges.notePrefix(prefix);
     const keys = [...this.store.keys(), ...this.flights.keys()].filter((key) => key.startsWith(prefix));
     return keys.reduce((count, key) => count + this.invalidate(key), 0);
   }

@@ -46,6 +46,8 @@ export class Flight {
   index: number | undefined;
   /** Its URL was purged or changed after it set out, so what it brings may be out of date. */
   outdated = false;
+  /** A nearby edge had a copy, so the origin was not asked. */
+  isBorrowed = false;
 
   constructor(
     readonly ask: Ask,

@@ -5,6 +5,7 @@ import { mayReplaceError, timeToLive } from '../http/freshness.js';
 import { isWorthReading, type Manifests } from '../manifests.js';
 import { MAX_MANIFEST_BYTES } from '../media/stream-follower.js';
 import { withoutQuery } from '../media/urls.js';
+import type { Copy } from '../nearby/borrower.js';
 import { toBlocks } from '../store/bodies.js';
 import { Entry, SLICE_BYTES } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
@@ -102,6 +103,14 @@ export class Intake implements Receiver {
     body.end(flight.error);
     flight.markAnswered();
     flight.markLanded();
+  }
+
+  /** A nearby edge's whole answer, in the origin's place. */
+  takeCopy({ head, chunks }: Copy): void {
+    this.flight.isBorrowed = true;
+    this.head(head);
+    for (const chunk of chunks) this.data(chunk);
+    this.end();
   }
 
   private confirm(entry: Entry, head: ResponseHead): void {

@@ -68,12 +68,12 @@ export class Resolver {
   }
 
   private fromShared(seat: Seat, ask: Ask, forward: Handling['forward']): Reading | undefined {
-    const { entry, head, error, body, index } = seat.flight;
+    const { entry, error, body, index } = seat.flight;
     if (!entry || error || !entry.isSelectedBy(ask.fields)) return undefined;
     if (index === undefined && entry.retired) return undefined;
     if (!body.isKept && ask.by === 'agent') return undefined;
     if (usability(entry.record.freshness, ask.directives, Date.now()) !== 'usable') return undefined;
-    const reading = this.reading(entry, ask, { forward, forwardStatus: head?.status, collapsed: true });
+    const reading = this.reading(entry, ask, { ...forwarded(seat.flight, forward), collapsed: true });
     reading.keep(seat);
     return reading;
   }
@@ -98,7 +98,7 @@ export class Resolver {
       cursor.close();
       throw flight.error;
     }
-    const handling: Handling = { forward, forwardStatus: head.status };
+    const handling = forwarded(flight, forward);
     if (!entry)
       return { head: flight.plan.verbatim ? head : asAsked(head, ask), handling, cursor, close: cursor.close };
     const reading = this.reading(entry, ask, handling);
@@ -135,6 +135,10 @@ export class Resolver {
 function isWorthWaitingAgain({ ask: theirs, entry, head, error }: Flight, ask: Ask): boolean {
   if (theirs.by !== 'client' || error) return true;
   return entry ? !entry.isSelectedBy(ask.fields) : head?.status === 304;
+}
+
+function forwarded({ head, isBorrowed }: Flight, forward: Handling['forward']): Handling {
+  return { forward, forwardStatus: head?.status, detail: isBorrowed ? 'nearby' : undefined };
 }
 
 function handlingOf(entry: Entry, ask: Ask): Handling {

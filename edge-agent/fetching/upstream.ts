@@ -112,11 +112,11 @@ export class Upstream {
 }
 
 /** A server may close a kept connection just as a request sets out on it, which says nothing about that request. */
-function wasIdleConnection(error: Error): boolean {
+export function wasIdleConnection(error: Error): boolean {
   return error instanceof errors.SocketError && (error.socket?.bytesRead ?? 0) > 0;
 }
 
-function dispatcher(timeoutMs: number): Agent {
+export function dispatcher(timeoutMs: number): Agent {
   return new Agent({
     connectTimeout: Math.min(timeoutMs, 10_000),
     headersTimeout: timeoutMs,

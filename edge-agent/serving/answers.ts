@@ -38,6 +38,7 @@ export async function sendStored(exchange: Exchange, reading: Reading, ask: Ask)
   const { status, fields, length } = entry.record;
   const writeHead = (code: number, lines: string[], stored?: readonly string[]) => {
     const head = [...storedLines(entry, handling, Date.now(), stored), ...lines, ...ownLines(reading)];
+    if (!handling.forward) exchange.noteCache(handling.detail === 'prefetched' ? 'prefetched' : 'hit');
     response.writeHead(code, withLocalLocation(head, ask.resource));
   };
   if (status >= 200 && status < 300 && isNotModified(ask.fields, fields)) {
@@ -121,6 +122,7 @@ export function sendRelayed(exchange: Exchange, { head, handling, cursor }: Rela
   // Last, because `node:http` re-encodes a Content-Disposition that follows it, and throws on some file names.
   const length = head.fields['content-length'];
   if (length !== undefined) lines.push('content-length', length);
+  exchange.noteCache('pass');
   exchange.response.writeHead(head.status, withLocalLocation(lines, resource));
   // An event stream may stay silent for long after its head. `flushHeaders` would send the head as UTF-8.
   if (length === undefined) exchange.response.write(Buffer.alloc(0));

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { EdgeTotals } from '../../protocol/messages.js';
+import type { AccessLog, Outcome } from '../access-log.js';
 import type { ClientNews } from '../client-news.js';
 import type { Demand } from '../demand.js';
 import type { Ask } from '../fetching/ask.js';
@@ -32,6 +33,7 @@ interface ClientParts {
   totals: EdgeTotals;
   demand: Demand;
   firstRequests: FirstRequests;
+  accessLog: AccessLog | undefined;
   /** Unset without a server. */
   news: ClientNews | undefined;
 }
@@ -56,6 +58,7 @@ export class ClientRequests {
       sendOwn(response, 421, 'This cache serves only its listed origins, and none of them has this host name.');
       return;
     }
+    const outcome = this.parts.accessLog?.follow(cmcd?.sessionId ?? addressOf(request), resource, response);
     const directives = parseDirectives(headers['cache-control']);
     const bypass = whyBypass(method, headers, directives);
     const ranges = method === 'GET' ? parseRange(headers.range) : undefined;
@@ -102,11 +105,13 @@ export class ClientRequests {
     }
 
     const isPlain = method === 'GET' && verdict === 'usable' && !ranges && !isConditional(headers);
-    if (entry && isPlain && !streams.wantsToRead(resource, entry) && this.sendFromMemory(response, entry, now)) return;
+    if (entry && isPlain && !streams.wantsToRead(resource, entry) && this.sendFromMemory(response, entry, now, outcome))
+      return;
 
     const exchange = new Exchange(request, response, (bytes) => {
       totals.deliveredBytes += bytes;
     });
+    exchange.outcome = outcome;
     const realTime = streams.isRealTime(resource, cmcd);
     // The report could not wait for the answer. A player that came too early for a live segment still needs it.
     if (realTime && takeBack) exchange.atEnd(() => response.statusCode === 404 && takeBack?.());
@@ -130,13 +135,15 @@ export class ClientRequests {
   }
 
   /** The hot path: a whole body that is one block in memory goes out without a promise or a listener. */
-  private sendFromMemory(response: ServerResponse, entry: Entry, now: number): boolean {
+  private sendFromMemory(response: ServerResponse, entry: Entry, now: number, outcome: Outcome | undefined): boolean {
     const { store, totals } = this.parts;
     const { status, length, fields } = entry.record;
     const piece = status === 200 && fields.location === undefined ? entry.pieces.get(0) : undefined;
     const body = piece && store.bodies.peek(piece, 0);
     if (!piece || !body || body.length !== length) return false;
-    const lines = storedLines(entry, { detail: store.use(piece) === 'prefetched' ? 'prefetched' : undefined }, now);
+    const detail = store.use(piece) === 'prefetched' ? 'prefetched' : undefined;
+    if (outcome) Object.assign(outcome, { cache: detail ?? 'hit', bytes: length });
+    const lines = storedLines(entry, { detail }, now);
     lines.push('content-length', String(length));
     totals.deliveredBytes += length;
     this.parts.demand.count(entry);

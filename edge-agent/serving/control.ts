@@ -4,6 +4,8 @@ import { NO_DIRECTIVES } from '../http/cache-control.js';
 import { parseRange } from '../http/ranges.js';
 import { readCmcd } from '../media/cmcd.js';
 import { METRICS_TYPE } from '../metrics.js';
+import type { Lender } from '../nearby/lender.js';
+import { HELD_PATH, SUMMARY_PATH } from '../nearby/terms.js';
 import type { Settings } from '../options.js';
 import { type Resource, withoutRawCharacters } from '../origins.js';
 import { CONTROL_PREFIX, PEER_PATH, type PeerKey, REAL_TIME_FIELD, sameSecret } from '../peer-key.js';
@@ -21,6 +23,8 @@ const METRICS_PATH = `${CONTROL_PREFIX}metrics`;
 const METHODS = new Map([
   [PEER_PATH, ['GET']],
   [PEER_ORDER_PATH, ['POST']],
+  [SUMMARY_PATH, ['GET']],
+  [HELD_PATH, ['GET']],
   [PURGE_PATH, ['POST']],
   [HEALTH_PATH, ['GET', 'HEAD']],
   [READY_PATH, ['GET', 'HEAD']],
@@ -34,6 +38,7 @@ interface ControlParts {
   gateway: Gateway;
   purger: Purger;
   peerOrders: PeerOrders;
+  lender: Lender;
   standby: Standby;
   isStopping(): boolean;
   metrics(): Promise<string>;
@@ -54,6 +59,8 @@ export class Control {
     else if (pathname === METRICS_PATH) void this.sendMetrics(request, response);
     else if (pathname === PEER_PATH) this.servePeer(request, response, searchParams.get('url') ?? '');
     else if (pathname === PEER_ORDER_PATH) void this.parts.peerOrders.handle(request, response);
+    else if (pathname === SUMMARY_PATH) this.parts.lender.sendSummary(request, response);
+    else if (pathname === HELD_PATH) void this.parts.lender.sendHeld(request, response, searchParams);
     else void this.purge(request, response, searchParams);
   }
 

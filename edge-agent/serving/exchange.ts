@@ -1,6 +1,7 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { PassThrough, type Readable } from 'node:stream';
+import type { Outcome } from '../access-log.js';
 import { ownStatus } from '../http/cache-status.js';
 import type { ResponseHead } from '../http/fields.js';
 
@@ -32,6 +33,8 @@ export function isKeptWaiting(socket: Socket): boolean {
 /** A request whose answer takes time: its client may go, or read slowly. */
 export class Exchange {
   isGone = false;
+  /** For the access log, if there is one. */
+  outcome: Outcome | undefined;
   private readonly whenGone: (() => void)[] = [];
   private onDrain: (() => void) | undefined;
 
@@ -62,6 +65,10 @@ export class Exchange {
     else this.whenGone.push(action);
   }
 
+  noteCache(cache: Outcome['cache']): void {
+    if (this.outcome) this.outcome.cache = cache;
+  }
+
   /** The request's body. A copy, because undici destroys it on failure, and the client is still to be told why. */
   upload(): Readable {
     const copy = new PassThrough();
@@ -84,6 +91,7 @@ export class Exchange {
       if (this.isGone) return;
       if (!response.headersSent) begin?.();
       this.count(chunk.length);
+      if (this.outcome) this.outcome.bytes += chunk.length;
       if (response.write(chunk)) continue;
       await new Promise<void>((resolve) => {
         this.onDrain = resolve;

@@ -52,6 +52,7 @@ export class Gateway {
   async passThrough(exchange: Exchange, resource: Resource, fields: Fields, why: Handling['forward']): Promise<void> {
     const { request } = exchange;
     const method = request.method ?? 'GET';
+    exchange.noteCache('pass');
     const { 'content-length': length, 'transfer-encoding': coding } = request.headers;
     const hasBody = coding !== undefined || Number(length) > 0;
     const body = new SharedBody(false);

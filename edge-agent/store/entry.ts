@@ -3,6 +3,7 @@ import { type Fields, fieldLines } from '../http/fields.js';
 import { type Freshness, withheldFields } from '../http/freshness.js';
 import { type RangeSpec, resolveRanges, type Span } from '../http/ranges.js';
 import { variantOf } from '../http/vary.js';
+import { keyHash } from '../nearby/summary.js';
 
 /** A large body is fetched and stored in slices of this size; every body is read and cached in blocks of it. */
 export const SLICE_BYTES = 2 ** 20;
@@ -56,7 +57,11 @@ export class Entry {
   hits = 0;
   private cachedLines: string[] | undefined;
 
-  constructor(readonly record: EntryRecord) {}
+  readonly keyHash: number;
+
+  constructor(readonly record: EntryRecord) {
+    this.keyHash = keyHash(record.key);
+  }
 
   /** The stored fields, ready for `writeHead`. */
   get lines(): readonly string[] {

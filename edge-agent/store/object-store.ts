@@ -35,6 +35,8 @@ export interface Interest {
 /** The stored responses, by URL and variant. Which pieces come in and go out is decided by the shared `NodeStore`. */
 export class ObjectStore {
   readonly bodies: Bodies;
+  /** Rises whenever a piece comes or goes. */
+  revision = 0;
   private readonly policy: NodeStore;
   private readonly disk: Disk | undefined;
   /** Newest first. */
@@ -175,6 +177,11 @@ export class ObjectStore {
     return this.inRealBytes(piece, () => this.policy.lookup(piece.object, realTime));
   }
 
+  /** Another edge reads a piece, which counts for eviction and not for admission. */
+  refresh(piece: Piece): void {
+    this.policy.refresh(piece.object);
+  }
+
   /** Gives a piece a fresh place in the regular part, out of a preload's allowance. False if there is no room. */
   keep(piece: Piece, allowance: Allowance): boolean {
     const { mobile, regular } = this.policy;
@@ -286,12 +293,14 @@ export class ObjectStore {
   }
 
   private remember(piece: Piece): void {
+    this.revision++;
     this.pieces.set(piece.object, piece);
     piece.entry.pieces.set(piece.index, piece);
   }
 
   private forget(piece: Piece | undefined): void {
     if (piece === undefined) return;
+    this.revision++;
     this.pieces.delete(piece.object);
     piece.entry.pieces.delete(piece.index);
     this.bodies.remove(piece);

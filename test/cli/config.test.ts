@@ -81,7 +81,7 @@ test('every agent key reaches the agent, from JSON too', async () => {
   const same = {
     origins: [ORIGIN],
     listen: '0.0.0.0:8443',
-    server: 'http://127.0.0.1:7400',
+    server: ['http://127.0.0.1:7400', 'http://127.0.0.1:7401'],
     token: 'its token',
     edge: 'hall',
     advertise: 'https://127.0.0.1:8443',

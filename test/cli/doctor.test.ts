@@ -58,6 +58,20 @@ async function startPilot({ senders = ['127.0.0.1'], ahead = 0 } = {}) {
   return { server, running, sections, tokenFor, tell };
 }
 
+test('checks each of several servers, and tells once what they share', async () => {
+  const { sections, server } = await startPilot();
+  const gone = await startOrigin();
+  gone.close();
+  const urls = [gone.url, server.url, server.url.replace('127.0.0.1', 'localhost')];
+  const text = await report({ ...sections, agent: { ...sections.agent, server: urls.join(',') } });
+  expect(text.match(/^\w+ server \S+/gm)).toEqual([
+    expect.stringMatching(/^fail/),
+    `ok server ${urls[1]}`,
+    `ok server ${urls[2]}`,
+  ]);
+  expect(text.match(/^\w+ (?:token|figures) /gm)).toEqual(['ok token ', 'ok figures ']);
+});
+
 describe('the command', () => {
   test('passes a sound pilot, one line a check, and prints no secret', async () => {
     const { sections, tell } = await startPilot();

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, watch } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, watch } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -38,6 +38,17 @@ describe('roamcache agent', () => {
     expect(server.agents.get('library').hello).toMatchObject({ token: 'a token', peerUrl: url });
     agent.child.kill(signal);
     expect([await agent.ended, await held]).toEqual([[0, null], 'cut']);
+  });
+
+  it('logs on after the SIGHUP of a log rotation', async () => {
+    const log = join(scratchFolder(), 'access.jsonl');
+    const agent = run(flagsFor(await startOrigin(files(1)), '--access-log', log));
+    const url = await agent.url;
+    agent.child.kill('SIGHUP');
+    await get(`${url}/file`);
+    agent.child.kill('SIGTERM');
+    expect(await agent.ended).toEqual([0, null]);
+    expect(JSON.parse(readFileSync(log, 'utf8'))).toMatchObject({ status: 200, cache: 'miss' });
   });
 
   it('says in one line that its port is in use', async () => {

@@ -21,7 +21,7 @@ export const bodyOf = (name, length) => bytesOf(name, 0, length - 1);
 /** A loopback server that records its requests. `answer` also gets each request's number, from 1. */
 export async function startOrigin(answer) {
   const requests = [];
-  const server = createServer((request, response) => {
+  const server = createServer({ maxHeaderSize: 64 * 1024 }, (request, response) => {
     requests.push({ method: request.method, url: request.url, headers: request.headers });
     answer(request, response, requests.length);
   });

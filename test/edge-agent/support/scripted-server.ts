@@ -6,6 +6,8 @@ import { AGENT_NAMESPACE, helloSchema, reportBatchSchema } from '../../../protoc
 import { startEdge } from './edge.js';
 import { startOrigin } from './origin.js';
 
+export const PEER_KEY = 'a key for the agents of this test';
+
 /** Speaks the server's side of the protocol and decides nothing: the test gives the orders. */
 export async function startScriptedServer(port = 0, welcome = {}) {
   const http = createServer();
@@ -19,7 +21,7 @@ export async function startScriptedServer(port = 0, welcome = {}) {
       agent.batches.push(reportBatchSchema.parse(batch));
       stored();
     });
-    socket.emit('welcome', { peerKey: 'a key for the agents of this test', ...welcome });
+    socket.emit('welcome', { peerKey: PEER_KEY, ...welcome });
   });
   const url = `http://${await listen(http, { host: '127.0.0.1', port })}`;
   const stop = () => io.close().catch(() => {});
