@@ -7,10 +7,13 @@ export const MAX_PREDICTIONS = 32;
 /** Next edges, likeliest first. Reused between calls, so that predicting allocates nothing. */
 export class Prediction {
   count = 0;
-  readonly edges = new Int32Array(MAX_PREDICTIONS);
-  readonly probabilities = new Float64Array(MAX_PREDICTIONS);
+  readonly edges: Int32Array;
+  readonly probabilities: Float64Array;
 
-  constructor(private readonly limit = MAX_PREDICTIONS) {}
+  constructor(private readonly limit = MAX_PREDICTIONS) {
+    this.edges = new Int32Array(limit);
+    this.probabilities = new Float64Array(limit);
+  }
 
   clear(): void {
     this.count = 0;

@@ -14,7 +14,7 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
   readonly hasWarnings = false;
   /** What each key lately pushed stands for, in case it is withdrawn. */
   private readonly pushed = new LRUCache<number, ObjectReference[]>({ max: 50_000 });
-  /** Successive needs can share a segment, such as the audio; a copy belongs to the latest that named it. */
+  /** Successive needs of several tracks can share a segment, such as the audio; a copy belongs to the latest that named it. */
   private readonly latestPushes = new LRUCache<string, number>({ max: 100_000 });
 
   constructor(
@@ -40,8 +40,9 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
   }
 
   protected send(need: LiveNeed, current: Edge | undefined, target: number): void {
-    this.pushed.set(need.object, need.objects);
-    for (const one of need.objects) this.latestPushes.set(copyName(target, one), need.object);
+    if (need.pushedTo.length === 1) this.pushed.set(need.object, need.objects);
+    if (need.objects.length > 1)
+      for (const one of need.objects) this.latestPushes.set(copyName(target, one), need.object);
     const order = { kind: 'push', objects: need.objects, source: current?.agent?.peerUrl } as const;
     this.edges.all[target].agent?.socket?.emit('prefetch', order);
   }
@@ -52,7 +53,8 @@ export class AgentOrders implements PrefetchView, PrefetchControl {
   }
 
   withdraw(object: number, edge: number): void {
-    const objects = this.pushed.peek(object)?.filter((one) => this.latestPushes.peek(copyName(edge, one)) === object);
+    const isStillIts = (one: ObjectReference) => (this.latestPushes.peek(copyName(edge, one)) ?? object) === object;
+    const objects = this.pushed.peek(object)?.filter(isStillIts);
     if (objects?.length) this.edges.all[edge].agent?.socket?.emit('withdraw', objects);
   }
 

@@ -108,6 +108,7 @@ export class Core {
       // What memory knows beyond the disk would make the senders' second try look late.
       for (const client of this.coordinator.uncommitted) this.coordinator.clients.forget(client);
       this.intake.startOver();
+      this.edges.startOver();
       this.log.recount();
     };
   }

@@ -57,8 +57,8 @@ interface ReportState {
   sequence: number;
   /** Requests reported, each counted once. */
   reports: number;
-  runTotals: string;
-  totals: string;
+  runTotals: EdgeTotals;
+  totals: EdgeTotals;
 }
 
 const parseTotals = (json: string): EdgeTotals => ({ ...emptyEdgeTotals(), ...JSON.parse(json) });
@@ -69,6 +69,8 @@ export class Edges {
   readonly totals = emptyEdgeTotals();
   /** Leaves out what agents did while this process was not listening, which is no part of its budget. */
   readonly witnessed = emptyEdgeTotals();
+  private readonly states: (ReportState | undefined)[] = [];
+  private readonly unsaved = new Set<Edge>();
   private readonly byName = new Map<string, Edge>();
 
   constructor(private readonly database: Database) {
@@ -107,19 +109,17 @@ export class Edges {
   }
 
   reportState(edge: Edge): ReportState {
-    const sql = 'SELECT run, sequence, reports, run_totals runTotals, totals FROM edges WHERE id = ?';
-    return (
-      this.database.get<ReportState>(sql, edge.id) ?? {
-        run: null,
-        sequence: 0,
-        reports: 0,
-        runTotals: '{}',
-        totals: '{}',
-      }
-    );
+    this.states[edge.id] ??= this.storedState(edge);
+    return this.states[edge.id] as ReportState;
   }
 
-  /** False for a batch that was taken before. The database decides, so one lost to a crash is taken again. */
+  /** After writes were lost: the batches in them are to be taken again. */
+  startOver(): void {
+    this.states.length = 0;
+    this.unsaved.clear();
+  }
+
+  /** False for a batch that was taken before. */
   takeBatch(
     edge: Edge,
     run: string,
@@ -127,31 +127,47 @@ export class Edges {
     now: number,
   ): boolean {
     const state = this.reportState(edge);
-    const isSameRun = state.run === run;
-    const last = isSameRun ? state.sequence : 0;
-    if (batch.sequence !== undefined && batch.sequence <= last) return false;
-    const [before, totals] = [parseTotals(isSameRun ? state.runTotals : '{}'), parseTotals(state.totals)];
+    if (state.run === run && batch.sequence !== undefined && batch.sequence <= state.sequence) return false;
+    this.database.writeLater(this.saveStates);
+    this.unsaved.add(edge);
+    if (state.run !== run) Object.assign(state, { run, sequence: 0, runTotals: emptyEdgeTotals() });
+    const { runTotals, totals } = state;
     for (const key of TOTAL_KEYS) {
-      totals[key] += Math.max(0, batch.totals[key] - before[key]);
-      before[key] = Math.max(before[key], batch.totals[key]);
-      this.totals[key] += totals[key] - edge.totals[key];
-      if (edge.reportedAt !== undefined) this.witnessed[key] += totals[key] - edge.totals[key];
+      const growth = Math.max(0, batch.totals[key] - runTotals[key]);
+      const news = totals[key] + growth - edge.totals[key];
+      runTotals[key] += growth;
+      totals[key] += growth;
+      edge.totals[key] = totals[key];
+      this.totals[key] += news;
+      if (edge.reportedAt !== undefined) this.witnessed[key] += news;
     }
-    edge.totals = totals;
     edge.reportedAt = now;
-    const sql =
-      'UPDATE edges SET run = ?, sequence = ?, reports = reports + ?, run_totals = ?, totals = ? WHERE id = ?';
-    this.database.write(
-      sql,
-      run,
-      batch.sequence ?? last,
-      batch.requests.length,
-      JSON.stringify(before),
-      JSON.stringify(totals),
-      edge.id,
-    );
+    state.sequence = batch.sequence ?? state.sequence;
+    state.reports += batch.requests.length;
     return true;
   }
+
+  private storedState(edge: Edge): ReportState {
+    type Row = Pick<ReportState, 'run' | 'sequence' | 'reports'> & { runTotals: string; totals: string };
+    const sql = 'SELECT run, sequence, reports, run_totals runTotals, totals FROM edges WHERE id = ?';
+    const {
+      run = null,
+      sequence = 0,
+      reports = 0,
+      runTotals = '{}',
+      totals = '{}',
+    } = this.database.get<Row>(sql, edge.id) ?? {};
+    return { run, sequence, reports, runTotals: parseTotals(runTotals), totals: parseTotals(totals) };
+  }
+
+  private readonly saveStates = () => {
+    const sql = 'UPDATE edges SET run = ?, sequence = ?, reports = ?, run_totals = ?, totals = ? WHERE id = ?';
+    for (const edge of this.unsaved) {
+      const { run, sequence, reports, runTotals, totals } = this.reportState(edge);
+      this.database.write(sql, run, sequence, reports, JSON.stringify(runTotals), JSON.stringify(totals), edge.id);
+    }
+    this.unsaved.clear();
+  };
 
   private add(name: string): Edge {
     const edge = { id: this.all.length, name, congested: false, totals: emptyEdgeTotals() };

@@ -25,7 +25,7 @@ export interface LearnedSettings {
   without?: Input;
 }
 
-export const LEARNED_DEFAULTS = { halfLifeDays: 14, maxClients: 50_000 };
+export const LEARNED_DEFAULTS = { halfLifeDays: 14, maxClients: 100_000 };
 
 /** Remembers what it sees, gathers the evidence for each likely edge, and learns how much each kind is worth. */
 export class LearnedPredictor implements Predictor {

@@ -29,17 +29,14 @@ class ClaimList {
 
 class Outlook {
   arrivedAt = 0;
-  readonly where: Prediction;
+  /** Made when first needed: most clients never play anything. */
+  where: Prediction | undefined = undefined;
   whereUntil = 0;
   /** Handovers a second. */
   rate = 0;
   rateUntil = 0;
   isWarned = false;
   claimed = new ClaimList();
-
-  constructor(copies: number) {
-    this.where = new Prediction(copies);
-  }
 }
 
 /**
@@ -125,7 +122,7 @@ export class RoamPrefetch implements Prefetcher {
   }
 
   private arrive(client: number, time: number): Outlook {
-    this.outlooks[client] ??= new Outlook(this.settings.copies);
+    this.outlooks[client] ??= new Outlook();
     const outlook = this.outlooks[client];
     outlook.arrivedAt = outlook.whereUntil = outlook.rateUntil = time;
     outlook.isWarned = false;
@@ -145,8 +142,8 @@ export class RoamPrefetch implements Prefetcher {
   private claim(client: number, outlook: Outlook, need: Need, edge: number, time: number): void {
     const { budget, claims, loads } = this;
     const { view, control } = this.context;
-    const { where, claimed } = outlook;
-    this.refresh(client, outlook, edge, time);
+    const { claimed } = outlook;
+    const where = this.refresh(client, outlook, edge, time);
     const leaving = outlook.isWarned ? 1 : 1 - Math.exp(-outlook.rate * need.interval);
     let usesOwnEdge = need.realTime;
     claimed.object = need.object;
@@ -172,7 +169,8 @@ export class RoamPrefetch implements Prefetcher {
     if (need.realTime) loads.noteCopy(edge, need, time);
   }
 
-  private refresh(client: number, outlook: Outlook, edge: number, time: number): void {
+  private refresh(client: number, outlook: Outlook, edge: number, time: number): Prediction {
+    outlook.where ??= new Prediction(this.settings.copies);
     if (time >= outlook.rateUntil) {
       outlook.rate = this.when.rate(client, time);
       outlook.rateUntil = this.when.validUntil;
@@ -182,6 +180,7 @@ export class RoamPrefetch implements Prefetcher {
       this.where.predict(client, edge, time, outlook.where);
       outlook.whereUntil = time + Math.min(RENEWAL.most, Math.max(RENEWAL.least, time - outlook.arrivedAt));
     }
+    return outlook.where;
   }
 
   private release(list: ClaimList, currentEdge: number, withdraws: boolean): void {

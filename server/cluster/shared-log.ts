@@ -29,6 +29,8 @@ export class SharedLog {
   private readonly name = randomUUID();
   private readonly waiting = new Map<string, { resolve(result: unknown): void; reject(error: unknown): void }>();
   private tickets = 0;
+  private failures = 0;
+  private readonly savePosition = () => storePosition(this.services.core.database, this.position);
   private isStopped = false;
   private readonly following: Promise<void>;
 
@@ -73,7 +75,7 @@ export class SharedLog {
   }
 
   private async follow(): Promise<void> {
-    const { database, logger } = this.services.core;
+    const { logger } = this.services.core;
     let lastCause = '';
     while (!this.isStopped) {
       try {
@@ -85,13 +87,15 @@ export class SharedLog {
           logger.error({ cause: messageOf(error) }, "the cluster's log cannot be followed");
         lastCause = messageOf(error);
         await sleep(RETRY_MILLISECONDS);
-        this.position = positionIn(database) ?? START;
       }
     }
   }
 
   private async applyNext(): Promise<void> {
     const { database } = this.services.core;
+    // A failed commit takes the position with it, so what it lost is read again.
+    if (database.failures !== this.failures) this.position = positionIn(database) ?? START;
+    this.failures = database.failures;
     const [trimmed, streams] = await Promise.all([
       this.reader.zscore(KEYS.trimmed, 'before'),
       this.reader.xreadBuffer('COUNT', ENTRIES_PER_READ, 'BLOCK', 1000, 'STREAMS', KEYS.log, this.position),
@@ -101,11 +105,11 @@ export class SharedLog {
     for (const [id, [version, sealed]] of streams?.[0][1] ?? []) {
       if (this.isStopped) return;
       if (String(version) !== LOG_VERSION) return this.giveUp('another server is of a newer release; upgrade this one');
-      // A failed commit takes the position with it, so what it lost is read again.
-      if ((positionIn(database) ?? START) !== this.position) throw new Error('the database lost its latest writes');
+      if (database.failures !== this.failures) throw new Error('the database lost its latest writes');
       const pending = this.apply(sealed);
       if (pending) await pending;
-      storePosition(database, String(id));
+      if (database.failures !== this.failures) continue;
+      database.writeLater(this.savePosition);
       this.position = String(id);
     }
   }

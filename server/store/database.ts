@@ -34,9 +34,12 @@ export class Database {
   onCommit = () => {};
   /** False from a failed commit until the next that succeeds. */
   isWritable = true;
+  /** How many times writes have been lost. */
+  failures = 0;
   private readonly sqlite: Sqlite.Database;
   private readonly statements = new Map<string, Sqlite.Statement>();
   private waiters: { resolve(): void; reject(error: unknown): void }[] = [];
+  private readonly deferred = new Set<() => void>();
   private timer: NodeJS.Timeout | undefined;
 
   /** Opens a file and brings it up to date. */
@@ -78,10 +81,7 @@ export class Database {
 
   write(sql: string, ...values: unknown[]): { id: number; changes: number } {
     try {
-      if (!this.sqlite.inTransaction) {
-        this.sqlite.exec('BEGIN IMMEDIATE');
-        this.timer = setTimeout(() => this.commitQuietly(), COMMIT_MILLISECONDS);
-      }
+      this.begin();
       const { lastInsertRowid, changes } = this.prepared(sql).run(...values);
       return { id: Number(lastInsertRowid), changes };
     } catch (error) {
@@ -89,6 +89,17 @@ export class Database {
       if (this.isOpen && !this.sqlite.inTransaction) this.fail(error);
       throw error;
     }
+  }
+
+  /** Has a write made just before the next commit, and only once however often it is asked for. */
+  writeLater(write: () => void): void {
+    try {
+      this.begin();
+    } catch (error) {
+      if (this.isOpen) this.fail(error);
+      throw error;
+    }
+    this.deferred.add(write);
   }
 
   /** Resolves once all that has been written is on disk. `soon` hastens the commit. */
@@ -102,6 +113,8 @@ export class Database {
     clearTimeout(this.timer);
     if (!this.isOpen || !this.sqlite.inTransaction) return;
     try {
+      for (const write of this.deferred) write();
+      this.deferred.clear();
       this.sqlite.exec('COMMIT');
     } catch (error) {
       if (this.sqlite.inTransaction) this.sqlite.exec('ROLLBACK');
@@ -147,9 +160,18 @@ export class Database {
     }
   }
 
+  private begin(): void {
+    if (this.sqlite.inTransaction) return;
+    this.sqlite.exec('BEGIN IMMEDIATE');
+    this.timer = setTimeout(() => this.commitQuietly(), COMMIT_MILLISECONDS);
+  }
+
   private prepared(sql: string): Sqlite.Statement {
-    const statement = this.statements.get(sql) ?? this.sqlite.prepare(sql);
-    this.statements.set(sql, statement);
+    let statement = this.statements.get(sql);
+    if (!statement) {
+      statement = this.sqlite.prepare(sql);
+      this.statements.set(sql, statement);
+    }
     return statement;
   }
 
@@ -163,6 +185,8 @@ export class Database {
 
   private fail(error: unknown): void {
     clearTimeout(this.timer);
+    this.deferred.clear();
+    this.failures++;
     this.isWritable = false;
     for (const { reject } of this.waiters.splice(0)) reject(error);
     this.onFailure(error);

@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, hash, randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
@@ -31,6 +31,18 @@ export function openWith(key: Buffer, sealed: Buffer): Buffer | undefined {
   }
 }
 
+/** HMAC-SHA-256 (RFC 2104) in hex, from two one-shot digests: `createHmac` costs several times as much for each event. */
+export function hmacWith(key: Buffer): (text: string) => string {
+  const padded = (pad: number, room: number) =>
+    Buffer.alloc(64 + room, pad).map((byte, at) => byte ^ (key[at] ?? 0)) as Buffer;
+  const [inner, outer] = [padded(0x36, 4096), padded(0x5c, 32)];
+  return (text) => {
+    if (3 * text.length > inner.length - 64) return createHmac('sha256', key).update(text).digest('hex');
+    outer.write(hash('sha256', inner.subarray(0, 64 + inner.write(text, 64))), 64, 'hex');
+    return hash('sha256', outer);
+  };
+}
+
 export function storeKey(folder: string, key: Buffer): void {
   const file = keyFileIn(folder);
   writeFileSync(`${file}.new`, JSON.stringify({ version: 1, key: key.toString('hex') }), { mode: 0o600, flush: true });
@@ -52,16 +64,19 @@ function loadKey(folder: string, isNew: boolean): Buffer {
 
 export class Secrets {
   private readonly key: Buffer;
+  private readonly digest: (text: string) => string;
 
   /** Under another key no stored client could be recognised or erased, so that has to be asked for. */
   constructor(folder: string | undefined, database: Database) {
     this.key = randomBytes(32);
+    this.digest = hmacWith(this.key);
     if (folder === undefined) return;
     const file = keyFileIn(folder);
     const expected = database.get<{ fingerprint: string }>('SELECT fingerprint FROM secret_key')?.fingerprint;
     const size = statSync(file, { throwIfNoEntry: false })?.size;
     const isNew = size === 0 || (size === undefined && expected === undefined);
     if (isNew || size !== undefined) this.key = loadKey(folder, isNew);
+    this.digest = hmacWith(this.key);
     const { fingerprint } = this;
     if (fingerprint === expected) return;
     if (expected !== undefined && !isNew) {
@@ -102,9 +117,5 @@ export class Secrets {
     const canonical = canonicalAddress(client) ?? canonicalClient(client);
     // The prefix keeps it from being read as a number or a MAC.
     return `c${this.digest(`client ${canonical}`).slice(0, 24)}`;
-  }
-
-  private digest(text: string): string {
-    return createHmac('sha256', this.key).update(text).digest('hex');
   }
 }

@@ -248,10 +248,24 @@ describe('content', () => {
     expect(await server.get('preloads')).toEqual([]);
   });
 
+  test('a preload with `every` is done again at each turn, and outlasts retention', async () => {
+    const server = await testServer();
+    const hall = await server.agent('hall');
+    hall.socket.on('preload', (_, answer) => answer({ objects: 1, bytes: 5, failed: 0 }));
+    await server.api('post', 'preloads', { urls: ['/a'], edges: ['hall'], deadline: iso(NOON + 60), every: 86_400 });
+    const listed = expect.poll(() => server.get('preloads'));
+    await listed.toMatchObject([{ deadline: iso(NOON + 60), edges: [{ state: 'done' }] }]);
+    server.clock.now = NOON + 40 * 86_400;
+    await server.api('post', 'jobs/retention');
+    await listed.toMatchObject([{ deadline: iso(NOON + 40 * 86_400 + 60), edges: [{ state: 'done' }] }]);
+    expect(hall.told('preload')).toHaveLength(2);
+  });
+
   test.each([
     [{ edges: ['nowhere'] }, 'there is no edge'],
     [{ groups: ['nowhere'] }, 'no edge is in the group'],
     [{}, 'at least one edge'],
+    [{ start: iso(NOON - 7200), every: 3600 }, 'at least the time from the start'],
     [{ deadline: iso(NOON - 1) }, 'still to come'],
   ])('a preload is refused: %j', async (more, message) => {
     const { body } = await (await testServer()).api('post', 'preloads', {
