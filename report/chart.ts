@@ -25,8 +25,8 @@ export interface Series {
 export interface ChartAxis {
   title: string;
   format(value: number): string;
-  /** On a logarithmic scale, if the values are spread widely enough to need one. */
-  mayBeLog?: boolean;
+  /** The axis need not begin at zero, and is logarithmic if the values are spread widely enough. */
+  fitsValues?: boolean;
   /** Where the values are places in this list. */
   categories?: string[];
   /** The axis never runs past this. */
@@ -74,14 +74,14 @@ function scaleFor(axis: ChartAxis, values: number[], range: [number, number]): S
     return { title, at: (value) => scale(value) ?? 0, ticks: places.filter((place) => place % step === 0) };
   }
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  if (axis.mayBeLog && low > 0 && high / low >= LOG_FROM_RATIO) {
-    const domain = [low / 1.2, high * 1.2] as const;
+  if (axis.fitsValues && low > 0 && high / low >= LOG_FROM_RATIO) {
+    const domain = [low / 1.3, high * 1.3] as const;
     return { title: `${title} (log scale)`, at: scaleLog(domain, range).clamp(true), ticks: logTicks(...domain) };
   }
-  const [, top] = scaleLinear([0, 1.04 * high || 1], range)
-    .nice(6)
-    .domain();
-  const scale = scaleLinear([0, Math.min(top, limit)], range).clamp(true);
+  const ends =
+    axis.fitsValues && high > low ? [low - (high - low) / 50, high + (high - low) / 50] : [0, 1.04 * high || 1];
+  const [bottom, top] = scaleLinear(ends, range).nice(12).domain();
+  const scale = scaleLinear([Math.max(bottom, 0), Math.min(top, limit)], range).clamp(true);
   return { title, at: scale, ticks: scale.ticks(6) };
 }
 
@@ -133,7 +133,7 @@ function notes({ series }: Chart, x: Scale, y: Scale): Markup[] {
   return points.flatMap(({ note, ...point }) => {
     if (!note) return [];
     const text = shortened(note, 28);
-    const width = 6.6 * text.length;
+    const width = 7 * text.length + 4;
     const sides = [
       [9, 13],
       [9, -13],
@@ -148,7 +148,7 @@ function notes({ series }: Chart, x: Scale, y: Scale): Markup[] {
         left > PLOT.left &&
         right < WIDTH &&
         middle < PLOT.bottom - 6 &&
-        taken.every((other) => other.right < left || other.left > right || Math.abs(other.middle - middle) > 12),
+        taken.every((other) => other.right < left || other.left > right || Math.abs(other.middle - middle) > 12.9),
     );
     if (!box) return [];
     taken.push(box);

@@ -4,8 +4,8 @@ import type { SweepReport } from '../replay/sweep/results.js';
 import type { Chart, ChartAxis, ChartPoint, Series } from './chart.js';
 import { STYLES } from './drawing.js';
 import type { ExtraRuns } from './extra-runs.js';
-import { type Figure, hitRatio, isMobile, overhead, seamless, sizeOf, sweptAxes, varies } from './figures.js';
-import { firstSetting, groupBy, isSameCache, knobOf, leadOf, mainFigure, namer, type Row } from './rows.js';
+import { type Figure, groupBy, hitRatio, isMobile, overhead, seamless, sizeOf, sweptAxes, varies } from './figures.js';
+import { firstSetting, isSameCache, knobOf, leadOf, mainFigure, namer, type Row } from './rows.js';
 
 const MOST_SWEEP_CHARTS = 4;
 
@@ -75,7 +75,7 @@ export class Curves {
     const rows = [...this.rows, ...this.extra.sizes].filter((row) => row.cacheUnit === cacheUnit);
     const curves = groupBy(rows, namer(rows, { withSize: false }));
     const format = cacheUnit === 'bytes' ? formatBytes : brief;
-    const x = { title: `size of each cache${cacheUnit === 'bytes' ? '' : ', in objects'}`, format, mayBeLog: true };
+    const x = { title: `size of each cache${cacheUnit === 'bytes' ? '' : ', in objects'}`, format, fitsValues: true };
     const hasSizes = varies(rows, sizeOf);
     const remarks = [
       !hasSizes && 'Only one size was played; give --cache-size a list for a curve.',
@@ -105,7 +105,7 @@ export class Curves {
               'seamless-against-cache-size',
               'Seamless against cache size',
               seamless,
-              'How much room prefetch needs.',
+              'Prefetched segments need room to wait in. The tables have the overhead of each point.',
             ),
           ]
         : []),
@@ -115,7 +115,7 @@ export class Curves {
   delays(): Exhibit[] {
     const rows = this.rows.filter((row) => isSameCache(row, this.lead));
     const curves = groupBy(rows, namer(rows));
-    const x = { title: 'delay', format: (value: number) => `${brief(value)} ms`, mayBeLog: true };
+    const x = { title: 'delay', format: (value: number) => `${brief(value)} ms`, fitsValues: true };
     const draw = (name: string, title: string, of: (row: Row) => DelaySummary) => {
       const points = (row: Row) =>
         of(row).quantiles.map((delay, step, { length }) => ({ x: delay, y: step / (length - 1) }));
@@ -150,7 +150,11 @@ export class Curves {
     return axes.slice(0, MOST_SWEEP_CHARTS).map(({ key, values }) => {
       const rows = alongAxis(report, lead, key);
       const isNumeric = values.every((value) => typeof value === 'number');
-      const x = { title: key, format: brief, ...(isNumeric ? { mayBeLog: true } : { categories: values.map(String) }) };
+      const x = {
+        title: key,
+        format: brief,
+        ...(isNumeric ? { fitsValues: true } : { categories: values.map(String) }),
+      };
       const isUnordered = !values.every((value) => /^[\d.]/.test(String(value)));
       const point = (row: Row) =>
         pointOf(row, isNumeric ? Number(row.settings[key]) : values.indexOf(row.settings[key]), figure);

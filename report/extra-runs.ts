@@ -3,8 +3,8 @@ import { DEFAULT_STRATEGY, strategies } from '../placement/strategies.js';
 import { checkScenario, type Scenario } from '../replay/scenario.js';
 import { expandGrid } from '../replay/sweep/grid.js';
 import { type SweepOptions, type SweepReport, type SweepScenario, sweep } from '../replay/sweep/sweep.js';
-import { counted, isMobile, runText } from './figures.js';
-import { baseName, firstSetting, groupBy, isSameCache, knobOf, leadOf, type Row, ranked } from './rows.js';
+import { counted, groupBy, isMobile, runText } from './figures.js';
+import { baseName, firstSetting, isSameCache, knobOf, leadOf, type Row, ranked } from './rows.js';
 
 const POINTS_FOR_A_CURVE = 3;
 const BUDGETS = [0, 0.25, 0.5, 1, 2];

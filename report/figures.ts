@@ -1,5 +1,5 @@
 import { formatBytes } from '../common/quantities.js';
-import type { MeanFigures, RunNames, RunSummary, SweepReport } from '../replay/sweep/results.js';
+import type { FailedRun, MeanFigures, RunNames, RunSummary, SweepReport } from '../replay/sweep/results.js';
 
 /** One measure of a run, as the terminal and the report both show it. */
 export interface Figure {
@@ -133,7 +133,7 @@ export function figureTables(report: SweepReport): { title: string; figures: Fig
 
 /** The interval's half width, where there is one. */
 export const marginText = ({ of, format }: Figure, { margin }: RunSummary) =>
-  margin && of(margin) > 0 ? `±${format(of(margin))}` : '';
+  margin && format(of(margin)) !== format(0) ? `±${format(of(margin))}` : '';
 
 export const varies = <Row>(rows: readonly Row[], cell: (row: Row) => unknown) => new Set(rows.map(cell)).size > 1;
 
@@ -160,6 +160,23 @@ export const settingsText = (settings: RunSummary['settings']) =>
 /** Everything that tells one run from the others. */
 export const runText = (run: RunNames & Pick<RunSummary, 'settings'>) =>
   [run.strategy, run.eviction, sizeOf(run), ...settingsText(run.settings)].join(', ');
+
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+/** One entry for each cause, since a sweep repeats a failure at every setting and seed. */
+export const failuresByCause = (failures: readonly FailedRun[]) =>
+  [...groupBy(failures, ({ error }) => error)].map(([cause, [first, ...others]]) => ({
+    cause,
+    runs: `${runText(first)}${others.length > 0 ? ` and ${counted(others.length, 'more run')}` : ''}`,
+  }));
 
 /** For CSV, which has no use for the 21 points of each delay curve. */
 export const withoutQuantiles = <T>(rows: T): T =>

@@ -44,12 +44,16 @@ function handoverSentences(lead: Row, name: (row: Row) => string, peers: Row[]):
   ];
   const plain = peers.find((row) => row.mean.prefetchBytes === 0 && row.eviction === lead.eviction);
   if (plain && mean.prefetchBytes > 0) {
+    const against = (figure: Figure) => {
+      const [without, having] = [valueText(figure, plain), valueText(figure, lead)];
+      return without === having ? `the same ${without}` : `${without} rather than ${having}`;
+    };
     const stalls =
       mean.stalls + plain.mean.stalls === 0
         ? 'No player stalled either way.'
-        : `Players stalled ${counted(plain.mean.stalls, 'time')}, against ${whole(mean.stalls)}.`;
+        : `Players stalled ${counted(plain.mean.stalls, 'time')} without it, and ${whole(mean.stalls)} with it.`;
     sentences.push(
-      `Without prefetch (${name(plain)}), ${valueText(seamless, plain)} were seamless. The first request after a handover then took ${valueText(firstDelay, plain)} on average, against ${valueText(firstDelay, lead)}, and the origin sent ${valueText(originBytes, plain)}, against ${valueText(originBytes, lead)}. ${stalls}`,
+      `Without prefetch, under ${name(plain)}, ${valueText(seamless, plain)} were seamless. The first request after a handover then took ${against(firstDelay)} on average, and the origin sent ${against(originBytes)}. ${stalls}`,
     );
   }
   return sentences;
@@ -84,10 +88,10 @@ function rangeSentence(what: string, figure: Figure, rows: Row[], placeOf: (row:
   const [low, high] = [sorted[0], sorted[sorted.length - 1]];
   const measure = figure === seamless ? 'seamless share' : figure.title;
   if (share(figure.of(low.mean)) === share(figure.of(high.mean)))
-    return [`Changing ${what} left its ${measure} at ${valueText(figure, low)}.`];
+    return [`Changing ${what} left the ${measure} at ${valueText(figure, low)}.`];
   const end = (row: Row) =>
-    `${valueText(figure, row)} (${placeOf(row)}${figure === seamless ? `; overhead ${row.mean.overhead.toFixed(2)}` : ''})`;
-  return [`Changing ${what} took its ${measure} from ${end(low)} to ${end(high)}.`];
+    `${valueText(figure, row)} at ${placeOf(row)}${figure === seamless ? ` (overhead ${row.mean.overhead.toFixed(2)})` : ''}`;
+  return [`Changing ${what} took the ${measure} from ${end(low)} to ${end(high)}.`];
 }
 
 /** The result in plain words, a paragraph an entry. */
@@ -106,7 +110,7 @@ export function findings(report: SweepReport, extra: ExtraRuns): string[] {
     ...(isMobile(report) ? handoverSentences(lead, name, peers) : [trafficSentence(lead, name(lead))]),
     isBound(lead) ? 'It knows the future, so this is a bound that no real network can reach.' : '',
     rankingSentences(figure, lead, name, peers).join(' '),
-    ranges.length > 0 ? `For ${name(lead)}: ${ranges.join(' ').replace(/^C/, 'c')}` : '',
+    ranges.length > 0 ? `Under ${name(lead)}, ${ranges.join(' ').replace(/^C/, 'c')}` : '',
     report.mobility && !isMobile(report)
       ? 'No client was handed over while playing a stream, so handovers are not scored.'
       : '',

@@ -3,7 +3,9 @@ import type { Point } from '../traces/mobility-trace.js';
 
 const TICKS = 120;
 /** A place this many times further from the middle than most are is drawn nearer than it is. */
-const FAR = 1.3;
+const FAR = 1.1;
+/** How much more one axis may be scaled than the other, to fill the picture. */
+const MOST_STRETCH = 1.6;
 
 export interface Layout {
   points: Point[];
@@ -33,13 +35,13 @@ function drawnIn(positions: Point[]): Point[] {
   if (near === 0 || Math.max(...distances) < 3 * near) return positions;
   return positions.map(({ x, y }, place) => {
     const distance = distances[place];
-    const factor = distance <= near ? 1 : (near * (1.5 - 0.5 * (near / distance))) / distance;
+    const factor = distance <= near ? 1 : (near * (1.25 - 0.25 * (near / distance))) / distance;
     return { x: middle.x + factor * (x - middle.x), y: middle.y + factor * (y - middle.y) };
   });
 }
 
-/** Scaled alike on both axes, and centred in the box. */
-function fitted(points: Point[], box: Point): Point[] {
+/** Scaled to the box, and centred in it. */
+function fitted(points: Point[], box: Point, stretch = 1): Point[] {
   const [x, y] = (['x', 'y'] as const).map((axis) => {
     const values = points.map((point) => point[axis]);
     const [low, high] = [Math.min(...values), Math.max(...values)];
@@ -47,9 +49,30 @@ function fitted(points: Point[], box: Point): Point[] {
   });
   const scale = Number.isFinite(Math.min(x.scale, y.scale)) ? Math.min(x.scale, y.scale) : 1;
   return points.map((point) => ({
-    x: box.x / 2 + scale * (point.x - x.middle),
-    y: box.y / 2 + scale * (point.y - y.middle),
+    x: box.x / 2 + Math.min(x.scale, stretch * scale) * (point.x - x.middle),
+    y: box.y / 2 + Math.min(y.scale, stretch * scale) * (point.y - y.middle),
   }));
+}
+
+/** Forces cannot undo a tangle, so loose nodes start in an order that has neighbours near each other. */
+function breadthFirstRanks(count: number, links: readonly { from: number; to: number }[]): number[] {
+  const neighbours = Array.from({ length: count }, (): number[] => []);
+  for (const { from, to } of links) {
+    neighbours[from].push(to);
+    neighbours[to].push(from);
+  }
+  const ranks: number[] = [];
+  let ranked = 0;
+  // The least linked node is likeliest to lie at an end.
+  for (const start of [...neighbours.keys()].sort((a, b) => neighbours[a].length - neighbours[b].length)) {
+    const queue = [start];
+    for (const node of queue) {
+      if (ranks[node] !== undefined) continue;
+      ranks[node] = ranked++;
+      queue.push(...neighbours[node]);
+    }
+  }
+  return ranks;
 }
 
 /**
@@ -64,14 +87,16 @@ export function layOut(
   const known = nodes.flatMap(({ position }) => (position ? { x: position.x, y: -position.y } : []));
   const isMap = known.some(({ x, y }) => x !== known[0].x || y !== known[0].y);
   const near = isMap ? drawnIn(known) : [];
-  const anchors = isMap ? fitted(near, box) : [];
+  const isCompressed = isMap && near !== known;
+  const anchors = isMap ? fitted(near, box, isCompressed ? MOST_STRETCH : 1) : [];
+  const ranks = breadthFirstRanks(nodes.length, links);
   let next = 0;
   const bodies = nodes.map(({ position, radius }, index) => {
     const anchor = isMap && position ? anchors[next++] : undefined;
-    // A sunflower's spiral, so that no two start at one spot.
-    const [reach, angle] = [anchor ? 1 : 6 * Math.sqrt(index + 1), 2.4 * index];
-    const { x, y } = anchor ?? { x: box.x / 2, y: box.y / 2 };
-    return { anchor, radius, x: x + reach * Math.cos(angle), y: y + reach * Math.sin(angle) };
+    // Turning by the golden angle, so that no two start at one spot.
+    const [across, down] = [Math.cos(2.4 * index), Math.sin(2.4 * index)];
+    if (anchor) return { anchor, radius, x: anchor.x + across, y: anchor.y + down };
+    return { anchor, radius, x: (box.x * ranks[index]) / nodes.length, y: box.y / 2 + (down * box.y) / 8 };
   });
   type Body = (typeof bodies)[number];
   const springs = links
@@ -98,5 +123,5 @@ export function layOut(
         .theta(1.2),
     );
   simulation.tick(TICKS);
-  return { points: fitted(bodies, box), positioned: anchors.length, isCompressed: isMap && near !== known };
+  return { points: fitted(bodies, box, isMap ? 1 : MOST_STRETCH), positioned: anchors.length, isCompressed };
 }

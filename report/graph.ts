@@ -1,16 +1,17 @@
 import type { Flow, Flows } from '../replay/sweep/flows.js';
+import { meanOf } from '../replay/sweep/intervals.js';
 import type { Point } from '../traces/mobility-trace.js';
-import { BLUE, FAINT_INK, INK, picture, RED, WIDTH } from './drawing.js';
-import { counted, whole } from './figures.js';
+import { FAINT_INK, INK, picture, RED, WIDTH } from './drawing.js';
+import { counted, groupBy, whole } from './figures.js';
 import { type Layout, layOut } from './graph-layout.js';
 import { type Markup, markup, shortened } from './markup.js';
-import { groupBy } from './rows.js';
 
-const WORST_SHOWN = 10;
+export const WORST_SHOWN = 10;
 const MOST_LINKS = 1500;
 const MOST_NAMED = 40;
 const PADDING = { x: 60, y: 76 };
-const LINK = '#7d8fa3';
+const LINK = '#6b7c8f';
+const EDGE = '#4f9fd1';
 
 export const coldOf = ({ streaming, seamless }: Flow) => streaming - seamless;
 
@@ -81,12 +82,33 @@ function worstMarks(worst: Flow[], at: (place: number) => Point, radiusOf: (plac
   });
   return {
     lines: [arrows.map(({ drawn }) => drawn), badges.map(({ thread }) => thread)],
+    spots: [...taken],
     badges: badges.map(({ spot }, rank) => badge(spot, rank + 1)),
   };
 }
 
+/** Where edges are too many to name, the largest buildings are named instead, as far as there is room. */
+function buildingNames({ places }: Flows, shown: number[], at: (place: number) => Point, taken: Point[]): Markup[] {
+  const boxes = taken.map((spot) => ({ ...spot, reach: 9 }));
+  const buildings = [...groupBy(shown, (place) => places[place].group ?? '')].filter(([name]) => name !== '');
+  return buildings
+    .sort(([, a], [, b]) => b.length - a.length)
+    .slice(0, MOST_NAMED)
+    .flatMap(([building, members]) => {
+      const name = shortened(building, 18);
+      const [x, middle] = (['x', 'y'] as const).map((axis) => meanOf(members.map((place) => at(place)[axis])));
+      const reach = 3.6 * name.length + 3;
+      const y = [middle, middle + 16, middle - 16].find((y) =>
+        boxes.every((box) => Math.abs(box.x - x) > box.reach + reach || Math.abs(box.y - y) > 15),
+      );
+      if (y === undefined) return [];
+      boxes.push({ x, y, reach });
+      return markup`<text x="${x}" y="${y + 4}" font-weight="600">${name}</text>`;
+    });
+}
+
 function legend(y: number, hasWorst: boolean): Markup {
-  return markup`<g font-size="12" fill="${FAINT_INK}"><circle cx="22" cy="${y}" r="5" fill="${BLUE}"/><text x="34" y="${y + 4}">an edge; larger is busier</text>
+  return markup`<g font-size="12" fill="${FAINT_INK}"><circle cx="22" cy="${y}" r="5" fill="${EDGE}"/><text x="34" y="${y + 4}">an edge; larger is busier</text>
 <path d="M220 ${y}h32" stroke="${LINK}" stroke-width="3"/><text x="260" y="${y + 4}">neighbours; thicker is more handovers</text>
 ${hasWorst && markup`<path d="M530 ${y}h44" stroke="${RED}" stroke-width="2.2" stroke-dasharray="6 2"/>${badge({ x: 552, y }, 1)}<text x="582" y="${y + 4}">worst served, numbered as in the table</text>`}</g>`;
 }
@@ -97,7 +119,7 @@ function placementText({ points, positioned, isCompressed }: Layout): string {
   return [
     'Edges stand near their positions, and fan out where they share one.',
     positioned < points.length && `${whole(points.length - positioned)} without a position stand by their neighbours.`,
-    isCompressed && 'Far places are drawn closer than they are.',
+    isCompressed && 'Far places are drawn closer than they are, so this is not to scale.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -113,7 +135,7 @@ export function drawGraph(flows: Flows): { svg: Markup; caption: string } {
   const indexOf = (place: number) => indexes.get(place) as number;
 
   const isCrowded = shown.length > 100;
-  const height = shown.length <= 6 ? 380 : isCrowded ? 760 : 600;
+  const height = shown.length <= 6 ? 380 : isCrowded ? 820 : 600;
   const mostLoad = Math.max(...shown.map((place) => loads[place]));
   const radiusOf = (place: number) =>
     (isCrowded ? 1.6 : 3.5) + (isCrowded ? 4.5 : 6) * Math.sqrt(loads[place] / mostLoad);
@@ -145,7 +167,7 @@ export function drawGraph(flows: Flows): { svg: Markup; caption: string } {
   const cut = drawn.length < all.length ? `; the ${whole(drawn.length)} busiest pairs are drawn` : '';
   const caption = `Handovers joined ${size}${cut}. ${placementText(layout)}`;
   const content = markup`<g stroke="${LINK}" stroke-linecap="round">${lines}</g>${!isCrowded && marks.lines}
-<g class="edges" fill="${BLUE}" stroke="#fff" stroke-width="0.6">${dots}</g>${isCrowded && marks.lines}
-<g font-size="11" text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke">${names}</g>${marks.badges}${legend(height - 20, worst.length > 0)}`;
+<g class="edges" fill="${EDGE}" stroke="#fff" stroke-width="0.6">${dots}</g>${isCrowded && marks.lines}
+<g font-size="11" text-anchor="middle" stroke="#fff" stroke-width="3" paint-order="stroke">${shown.length > MOST_NAMED ? buildingNames(flows, shown, at, marks.spots) : names}</g>${marks.badges}${legend(height - 20, worst.length > 0)}`;
   return { svg: picture('Neighbour graph', caption, height, content), caption };
 }

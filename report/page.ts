@@ -1,3 +1,4 @@
+import { strategies } from '../placement/strategies.js';
 import type { SweepReport } from '../replay/sweep/results.js';
 import type { TraceSummary } from '../traces/summary.js';
 import { drawChart } from './chart.js';
@@ -17,9 +18,17 @@ import {
 import { findings, keyFigures } from './findings.js';
 import { drawGraph } from './graph.js';
 import { type Content, type Markup, markup, saveLink } from './markup.js';
-import { firstSetting, isBound, leadOf, ranked } from './rows.js';
+import { baseName, firstSetting, isBound, leadOf, ranked } from './rows.js';
 import { STYLE } from './style.js';
-import { comparisonTables, extraRunsTable, failuresTable, filesTable, type ReadFile, worstTable } from './tables.js';
+import {
+  buildingsTable,
+  comparisonTables,
+  extraRunsTable,
+  failuresTable,
+  filesTable,
+  type ReadFile,
+  worstTable,
+} from './tables.js';
 
 export interface PageContent {
   report: SweepReport;
@@ -56,7 +65,7 @@ function periodText({ start, end, wallClock }: TraceSummary): string {
 
 function cautions({ synthetic, failures, results, workload }: SweepReport): Content {
   const made = synthetic.map((input) =>
-    input === 'mobility' ? "the clients' movements" : `the requests (${workload})`,
+    input === 'mobility' ? "the clients' movements" : `the requests (workload ${baseName(workload)})`,
   );
   return [
     made.length > 0 &&
@@ -82,7 +91,7 @@ function comparison(report: SweepReport): Content {
   const remarks = [
     report.summaries.length > 1 && 'The bold row is the one described above.',
     seeds > 1
-      ? `Figures are means over ${seeds} seeds, ± half the 95% confidence interval (Student's t) where the seeds differ.`
+      ? `Figures are means over ${seeds} seeds, ± half the 95% confidence interval (Student's t) where it is large enough to show.`
       : 'Each figure is from one seed; --repeat gives confidence intervals.',
     report.summaries.some(isBound) && 'A bound knows the future, and cannot be deployed.',
   ];
@@ -106,8 +115,8 @@ function neighbours(report: SweepReport): Content {
   const row = [leadOf(report), ...ranked(report, firstSetting(report))].find(({ flows }) => flows?.links.length);
   if (!row?.flows) return false;
   const { svg, caption } = drawGraph(row.flows);
-  return markup`<p>Where clients moved, and where they most often arrived <i>cold</i>, before what they needed next. This is the run of ${runText(row)}, with seed ${String(report.seed)}.</p>
-${figure('neighbour-graph', svg, caption)}${worstTable(row.flows)}`;
+  return markup`<p>Where clients moved, and where handovers were most often <i>cold</i>: the new edge did not yet hold what the client needed next. This is one run: ${runText(row)}, seed ${String(report.seed)}.</p>
+${figure('neighbour-graph', svg, caption)}${worstTable(row.flows)}${buildingsTable(row.flows)}`;
 }
 
 function input({ report, files }: PageContent): Content {
@@ -159,10 +168,17 @@ ${scenario && markup`<p>The scenario, with the flags applied:</p><pre id="scenar
 function terms(report: SweepReport): Content {
   const figures = new Set(figureTables(report).flatMap(({ figures }) => figures));
   const edge = 'The cache nearest a client. It serves one access point, or a group of them.';
-  return facts(
-    [['edge', edge], ...[...figures].map(({ title, meaning }): [string, string] => [title, meaning])],
-    'terms',
-  );
+  const played = new Set(report.summaries.map(({ strategy }) => baseName(strategy)));
+  const policies = strategies.describe().filter(({ name }) => played.has(name));
+  return [
+    markup`<h3>Strategies</h3>`,
+    facts(
+      policies.map(({ name, summary, credit }) => [name, `${summary}${credit ? ` (${credit})` : ''}`]),
+      'terms',
+    ),
+    markup`<h3>Figures</h3>`,
+    facts([['edge', edge], ...[...figures].map(({ title, meaning }): [string, string] => [title, meaning])], 'terms'),
+  ];
 }
 
 /** One file that loads nothing and runs no script. The same content gives the same bytes. */

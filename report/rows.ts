@@ -38,17 +38,12 @@ export function leadOf(report: SweepReport): Row {
 export function namer(rows: readonly Row[], { withSize = true } = {}): (row: Row) => string {
   const [eviction, size] = [varies(rows, (row) => row.eviction), withSize && varies(rows, sizeOf)];
   const strategy = !eviction || varies(rows, (row) => row.strategy);
-  return (row) => [strategy && row.strategy, eviction && row.eviction, size && sizeOf(row)].filter(Boolean).join(', ');
-}
-
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item));
-    if (group) group.push(item);
-    else groups.set(keyOf(item), [item]);
-  }
-  return groups;
+  return (row) => {
+    const [first, ...more] = [strategy && row.strategy, eviction && row.eviction, size && sizeOf(row)].filter(
+      (part) => part !== false,
+    );
+    return more.length > 0 ? `${first} (${more.join(', ')})` : first;
+  };
 }
 
 const numericSettings = (label: string): string[] => label.match(/:\w+=[\d.e+-]+(?=[: ]|$)/g) ?? [];

@@ -3,17 +3,18 @@ import { ratio } from '../common/quantities.js';
 import type { Flow, Flows } from '../replay/sweep/flows.js';
 import type { FailedRun, SweepReport } from '../replay/sweep/results.js';
 import {
+  failuresByCause,
   figureTables,
+  groupBy,
   marginText,
   nameColumns,
-  runText,
   seedsOf,
   share,
   sizeOf,
   whole,
   withoutQuantiles,
 } from './figures.js';
-import { byColdness, coldOf, worstServed } from './graph.js';
+import { byColdness, coldOf, WORST_SHOWN, worstServed } from './graph.js';
 import { type Content, type Markup, markup, saveLink } from './markup.js';
 import { isBound, leadOf, mainFigure, type Row } from './rows.js';
 
@@ -99,36 +100,61 @@ export function extraRunsTable(report: SweepReport, rows: readonly Row[]): Marku
   return table('Extra runs', columns, rows, saveLink('extra-runs', 'csv', rowsCsv(report, rows)));
 }
 
+const coldColumns = (allCold: number): Column<{ handovers: number; cold: number }>[] => [
+  { title: 'handovers', cell: ({ handovers }) => whole(handovers) },
+  { title: 'cold', cell: ({ cold }) => whole(cold) },
+  { title: 'seamless', cell: ({ handovers, cold }) => share(ratio(handovers - cold, handovers)) },
+  { title: 'of all cold', cell: ({ cold }) => share(ratio(cold, allCold)) },
+];
+
 export function worstTable(flows: Flows): Markup {
-  const nameOf = (place: number) => flows.places[place].name;
-  const allCold = flows.links.reduce((sum, flow) => sum + coldOf(flow), 0);
-  const columns: Column<Flow>[] = [
-    { title: 'rank', cell: (_, place) => markup`<span class="rank">${place + 1}</span>`, isText: true },
-    { title: 'from', cell: ({ from }) => nameOf(from), isText: true },
-    { title: 'to', cell: ({ to }) => nameOf(to), isText: true },
-    { title: 'handovers', cell: ({ streaming }) => whole(streaming) },
-    { title: 'cold', cell: (flow) => whole(coldOf(flow)) },
-    { title: 'seamless', cell: ({ seamless, streaming }) => share(ratio(seamless, streaming)) },
-    { title: 'of all cold', cell: (flow) => share(ratio(coldOf(flow), allCold)) },
-  ];
-  const records = byColdness(flows.links).map((flow) => ({
-    ...flow,
-    from: nameOf(flow.from),
-    to: nameOf(flow.to),
+  const recordOf = (flow: Flow) => ({
+    from: flows.places[flow.from].name,
+    to: flows.places[flow.to].name,
+    handovers: flow.streaming,
     cold: coldOf(flow),
-  }));
+  });
+  const records = byColdness(flows.links).map(recordOf);
+  const allCold = records.reduce((sum, { cold }) => sum + cold, 0);
+  const columns: Column<(typeof records)[number]>[] = [
+    { title: 'rank', cell: (_, place) => markup`<span class="rank">${place + 1}</span>`, isText: true },
+    { title: 'from', cell: ({ from }) => from, isText: true },
+    { title: 'to', cell: ({ to }) => to, isText: true },
+    ...coldColumns(allCold),
+  ];
   const save = saveLink('handovers', 'csv', csv(records));
-  if (allCold > 0) return table('Worst-served handovers', columns, worstServed(flows), save);
-  const isScored = flows.links.some(({ streaming }) => streaming > 0);
-  return markup`<div class="bar"><p>${isScored ? 'Every handover of a streaming client was seamless.' : 'No handover was scored.'}</p>${save}</div>`;
+  if (allCold > 0) return table('Worst-served handovers', columns, worstServed(flows).map(recordOf), save);
+  if (records.every(({ handovers }) => handovers === 0))
+    return markup`<p>No client that moved was playing a stream.</p>`;
+  return markup`<div class="bar"><p>Every handover of a streaming client was seamless.</p>${save}</div>`;
+}
+
+/** On a large site no one pair of edges counts for much, but a building does. */
+export function buildingsTable({ places, links }: Flows): Content {
+  const arrivals = groupBy(links, ({ to }) => places[to].group ?? places[to].name);
+  const records = [...arrivals]
+    .map(([building, flows]) => {
+      const total = (of: (flow: Flow) => number) => flows.reduce((sum, flow) => sum + of(flow), 0);
+      return { building, handovers: total(({ streaming }) => streaming), cold: total(coldOf) };
+    })
+    .sort((a, b) => b.cold - a.cold);
+  const allCold = records.reduce((sum, { cold }) => sum + cold, 0);
+  if (records.length < 2 || 2 * records.length > places.length || allCold === 0) return false;
+  const columns: Column<(typeof records)[number]>[] = [
+    { title: 'arriving in', cell: ({ building }) => building, isText: true },
+    ...coldColumns(allCold),
+  ];
+  const worst = records.filter(({ cold }) => cold > 0).slice(0, WORST_SHOWN);
+  return table('Worst-served buildings', columns, worst, saveLink('buildings', 'csv', csv(records)));
 }
 
 export function failuresTable(failures: readonly FailedRun[]): Markup {
-  const columns: Column<FailedRun>[] = [
-    { title: 'run', cell: runText, isText: true },
-    { title: 'cause', cell: ({ error }) => error, isText: true },
+  const causes = failuresByCause(failures);
+  const columns: Column<(typeof causes)[number]>[] = [
+    { title: 'runs', cell: ({ runs }) => runs, isText: true },
+    { title: 'cause', cell: ({ cause }) => cause, isText: true },
   ];
-  return table('Runs that failed', columns, failures, saveLink('failures', 'csv', csv(failures)));
+  return table('Runs that failed', columns, causes, saveLink('failures', 'csv', csv(failures)));
 }
 
 export interface ReadFile {

@@ -4,7 +4,7 @@ import { badOption } from '../../common/errors.js';
 import { parseInRange } from '../../common/quantities.js';
 import { MAX_JOBS } from '../../replay/sweep/limits.js';
 import { type SweepOptions, type SweepReport, sweep } from '../../replay/sweep/sweep.js';
-import { runText, seedsOf, withoutQuantiles } from '../../report/figures.js';
+import { failuresByCause, seedsOf, withoutQuantiles } from '../../report/figures.js';
 import { commandLine } from '../output/command-line.js';
 import { ProgressBar } from '../output/progress.js';
 import { replayText } from '../output/replay-text.js';
@@ -26,7 +26,7 @@ interface ReplayFlags extends Record<string, unknown> {
   extraRuns: boolean;
 }
 
-const MOST_FAILURES_TOLD = 20;
+const MOST_CAUSES_TOLD = 20;
 const INTERRUPTED = 130;
 
 function print(report: SweepReport, flags: ReplayFlags): void {
@@ -46,7 +46,8 @@ function print(report: SweepReport, flags: ReplayFlags): void {
 
 function tellOfFailures({ failures, results }: SweepReport, tell: (message: string) => void): void {
   if (failures.length === 0) return;
-  for (const failure of failures.slice(0, MOST_FAILURES_TOLD)) tell(`failed (${runText(failure)}): ${failure.error}`);
+  for (const { runs, cause } of failuresByCause(failures).slice(0, MOST_CAUSES_TOLD))
+    tell(`failed (${runs}): ${cause}`);
   tell(`${failures.length} of ${failures.length + results.length} runs failed`);
   process.exitCode = failures.every(({ code }) => code) ? 2 : 1;
 }

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { badOption } from '../../common/errors.js';
 import { parseInRange, parseSeconds } from '../../common/quantities.js';
 import { MAX_JOBS } from '../../replay/sweep/limits.js';
@@ -24,7 +24,11 @@ export function addWorkerCommand(program: Command): void {
   program
     .command('worker')
     .description('play runs for "roamcache replay --redis"')
-    .requiredOption('--redis <url>', 'the Redis server that holds the queue')
+    .addOption(
+      new Option('--redis <url>', 'the Redis server that holds the queue')
+        .env('ROAMCACHE_WORKER_REDIS')
+        .makeOptionMandatory(),
+    )
     .option('--jobs <count>', 'runs at a time (default: one for each core)')
     .option('--lease <time>', 'how long after this worker goes silent its runs pass to another', '30s')
     .action(run);

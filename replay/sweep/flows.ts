@@ -14,7 +14,7 @@ export interface Flow {
 
 /** The neighbour graph as one run saw it. */
 export interface Flows {
-  places: Pick<AccessPoint, 'name' | 'position'>[];
+  places: Pick<AccessPoint, 'name' | 'position' | 'group'>[];
   links: Flow[];
 }
 
@@ -50,7 +50,9 @@ export class FlowWatcher implements Watcher {
       if (outcomes[index]) link.seamless++;
     }
     return {
-      places: [...places.keys()].map((node) => ({ name: nodes[node].name, position: nodes[node].position })),
+      places: [...places.keys()]
+        .map((node) => nodes[node])
+        .map(({ name, position, group }) => ({ name, position, group })),
       links: [...links.values()],
     };
   }

@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { unreadableFile } from '../../common/errors.js';
 import { mobilityGenerators } from '../../traces/generators/generators.js';
+import { STANDARD_INPUT } from '../../traces/input/bytes.js';
 import { listFiles } from '../../traces/input/files.js';
 import { BUILT_IN_GROUPINGS } from '../../traces/site-plan.js';
 import { isTopologyFile } from '../site.js';
@@ -17,7 +18,7 @@ export const programVersion = (): string => createRequire(import.meta.url)('roam
 
 /** Keys whose text names a file even when there is no such file, which is then an error. */
 const NAMES_A_FILE: Record<string, (text: string) => boolean> = {
-  mobility: (text) => !mobilityGenerators.has(text),
+  mobility: (text) => !mobilityGenerators.has(text) || existsSync(text),
   requests: () => true,
   aps: () => true,
   edges: (text) => !BUILT_IN_GROUPINGS.includes(text),
@@ -44,7 +45,7 @@ export function mapPaths<T extends object>(scenario: T, folder: string, change: 
 }
 
 export const withAbsolutePaths = <T extends object>(scenario: T, folder = '.') =>
-  mapPaths(scenario, folder, (path) => resolve(folder, path));
+  mapPaths(scenario, folder, (path) => (path === STANDARD_INPUT ? path : resolve(folder, path)));
 
 export interface InputFacts {
   path: string;
@@ -55,17 +56,25 @@ export interface InputFacts {
   stamp: string;
 }
 
+/** As the scenario writes them. */
+export function pathsIn(scenario: object): string[] {
+  const paths: string[] = [];
+  mapPaths(scenario, '.', (path) => {
+    paths.push(path);
+    return path;
+  });
+  return paths;
+}
+
 /** Every file that the scenarios read, with folders opened. */
 export async function inputsOf(scenarios: readonly object[]): Promise<InputFacts[]> {
-  const paths = new Set<string>();
-  for (const scenario of scenarios) {
-    mapPaths(scenario, '.', (path) => {
-      paths.add(path);
-      return path;
-    });
-  }
+  const paths = new Set(scenarios.flatMap(pathsIn));
   const inputs: InputFacts[] = [];
   for (const { path } of paths.size === 0 ? [] : await listFiles([...paths])) {
+    if (path === STANDARD_INPUT) {
+      inputs.push({ path: 'standard input', bytes: 0, readsOnce: true, stamp: '' });
+      continue;
+    }
     const facts = await stat(path);
     const stamp = [facts.ino, facts.size, facts.mtimeMs, facts.ctimeMs].join();
     inputs.push({ path, bytes: facts.size, readsOnce: !facts.isFile(), stamp });

@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { resolve } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { badOption, InputError, messageOf } from '../../common/errors.js';
 import { redisAddress } from '../../common/redis.js';
-import { type Digests, programVersion, withAbsolutePaths } from './inputs.js';
+import { type Digests, pathsIn, programVersion, withAbsolutePaths } from './inputs.js';
 import { type Answer, connectQueue, type Order, QUEUE } from './queue.js';
 import type { Outcome, Perform, Task } from './task.js';
 
@@ -21,6 +22,14 @@ function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
     signal?.addEventListener('abort', abort);
     work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
   });
+}
+
+/** Workers are sent absolute paths, and their words should be those that a run on this machine gives. */
+function withPathsAsGiven(outcome: Outcome, { scenario }: Task): Outcome {
+  const asGiven = (text: string) =>
+    pathsIn(scenario).reduce((rest, path) => rest.split(resolve(path)).join(path), text);
+  if ('error' in outcome) return { ...outcome, error: asGiven(outcome.error) };
+  return { ...outcome, notes: outcome.notes.map(asGiven) };
 }
 
 /** The sweep's side of the queue: each run is a BullMQ job, which some `roamcache worker` answers. */
@@ -60,7 +69,7 @@ export class RemoteWorkers {
     const scenario = withAbsolutePaths(task.scenario);
     const order = { version: this.version, task: { ...task, scenario }, inputs: this.inputsFor(task) };
     try {
-      return await unlessAborted(this.untilPlayed(order, onProgress), signal);
+      return withPathsAsGiven(await unlessAborted(this.untilPlayed(order, onProgress), signal), task);
     } catch (error) {
       signal?.throwIfAborted();
       if (error instanceof InputError) throw error;

@@ -38,26 +38,29 @@ function spelledOut(choice: unknown): unknown[] {
   return lists.some((list) => list.length === 0) ? [choice] : combinations(lists).map(Object.fromEntries);
 }
 
-function withPlainList(key: string, value: unknown): unknown {
+function withPlainList(path: string[], value: unknown): unknown {
   const hasCommas = typeof value === 'string' && value.includes(',');
   if (!hasCommas && typeof value !== 'object') return value;
-  if (takesName(key)) {
-    if (isPlainMapping(value) && !accepts(key, ['any'])) return withListedParameters(value);
+  if (takesName(path)) {
+    if (isPlainMapping(value) && !accepts(path, ['any'])) return withListedParameters(value);
     const names = spelledOut(value);
     return names.length === 1 ? names[0] : names;
   }
+  if (isPlainMapping(value)) return withPlainLists(value, path);
   if (!hasCommas || existsSync(value)) return value;
   // Free text, such as a pattern, may have commas of its own.
   const parts = splitAtCommas(value);
-  return parts.every((part) => BUILT_IN_GROUPINGS.includes(part) || existsSync(part)) && !accepts(key, parts)
-    ? parts
-    : value;
+  const isInput = (part: string) =>
+    (path[0] === 'edges' && BUILT_IN_GROUPINGS.includes(part)) || (part.includes('.') && existsSync(part));
+  return parts.every(isInput) && !accepts(path, parts) ? parts : value;
 }
 
 /**
  * Turns the short ways of writing several names into plain lists. A strategy's parameters multiply that strategy
  * alone, so that `[{name: roam, budget: [1, 2]}, oracle]` plays the oracle once.
  */
-export function withPlainLists(scenario: Mapping): Mapping {
-  return Object.fromEntries(Object.entries(scenario).map(([key, value]) => [key, withPlainList(key, value)]));
+export function withPlainLists(scenario: Mapping, path: string[] = []): Mapping {
+  return Object.fromEntries(
+    Object.entries(scenario).map(([key, value]) => [key, withPlainList([...path, key], value)]),
+  );
 }

@@ -34,10 +34,11 @@ export function faultIn(scenario: unknown): KeyPath | undefined {
 }
 
 /** Asks the schema, so that a key added to it needs no mention here. */
-export const accepts = (key: string, value: unknown) => faultIn({ [key]: value })?.[0] !== key;
+export const accepts = (path: readonly string[], value: unknown) =>
+  faultIn(path.reduceRight((inner, key) => ({ [key]: inner }), value)) === undefined;
 
 /** Whether the key takes a name with parameters, as `workload` does. */
-export const takesName = (key: string) => accepts(key, { name: 'any' }) && accepts(key, 'any');
+export const takesName = (path: readonly string[]) => accepts(path, { name: 'any' }) && accepts(path, 'any');
 
 /** A value as a table shows it. */
 export function labelOf(value: unknown): string {

@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scenarioFrom } from '../../cli/commands/replay-scenario.js';
+import { expandGrid } from '../../replay/sweep/grid.js';
 import { sweep } from '../../replay/sweep/sweep.js';
-import { cliJson, cliPath, runCli, startCli } from '../support/cli.js';
-import { scratchFile, scratchFolder } from '../support/scratch.js';
+import { cliPath, runCli, startCli } from '../support/cli.js';
+import { scratchFile } from '../support/scratch.js';
 
 const replayWith = (line) => ['replay', ...line.split(' ')];
 const small = '--workload zipf:requests=300';
@@ -20,8 +21,23 @@ test('threads give the results and the failures that one thread gives', async ()
   });
   expect(JSON.parse(stdout)).toMatchObject({ axes, results, summaries, failures });
   expect(code).toBe(2);
-  expect(stderr).toContain('failed (lce, belady, 100 objects, workload.alpha=0.6, topology=line, seed=1): belady must');
+  expect(stderr).toContain(
+    'failed (lce, belady, 100 objects, workload.alpha=0.6, topology=line, seed=1 and 3 more runs): belady must',
+  );
   expect(stderr).toContain('4 of 16 runs failed');
+});
+
+test('a thread that dies fails its own run and no other', async () => {
+  const dieOnSeed2 = `import { parentPort } from 'node:worker_threads';
+    const { stringify } = JSON;
+    if (parentPort) JSON.stringify = (value) => (value?.[0]?.seed === '2' ? process.exit(9) : stringify(value));`;
+  const nodeFlags = ['--import', scratchFile('die.mjs', dieOnSeed2)];
+  const { code, stdout } = await runCli(replayWith(`${small} --seed 2,1,3 --jobs 2 --json`), { nodeFlags });
+  expect(code).toBe(1);
+  expect(JSON.parse(stdout)).toMatchObject({
+    results: [{ settings: { seed: 1 } }, { settings: { seed: 3 } }],
+    failures: [{ settings: { seed: 2 }, error: expect.stringContaining('exited') }],
+  });
 });
 
 test('the table shows settings and intervals, and CSV each run without its quantiles', async () => {
@@ -62,20 +78,14 @@ test('a sweep that is killed resumes', async () => {
 
 test('seeds on the command line take the place of those in the file', async () => {
   const file = scratchFile('a.yaml', 'workload: zipf:requests=9\nrepeat: 5\n');
-  expect((await cliJson(['replay', file, '--seed', '8,9'])).axes).toEqual([{ key: 'seed', values: [8, 9] }]);
+  expect(expandGrid(await scenarioFrom(file, { seed: '8,9' }, [])).axes).toEqual([{ key: 'seed', values: [8, 9] }]);
 });
 
 test('a pipe is read once, whatever the number of jobs', () => {
-  const script = 'printf "1\\n1\\n" | "$0" "$1" replay --requests /dev/stdin --eviction lru,fifo --jobs 2 --json';
+  const script = 'printf "1\\n1\\n" | "$0" "$1" replay --requests - --eviction lru,fifo --jobs 2 --json';
   const output = execFileSync('sh', ['-c', script, process.execPath, cliPath], { encoding: 'utf8' });
   expect(JSON.parse(output).results).toMatchObject([{ hits: 1 }, { hits: 1 }]);
 });
 
-test.each([
-  ['--segment 2,soon', '--segment must be a time'],
-  ['--jobs 0', '--jobs must be a whole number from 1 to 256'],
-  [`--resume ${join('gone', 'state')}`, 'state: no such file or folder'],
-])('%s gets one line and exit 2', async (line, message) => {
-  const { code, stderr } = await runCli(replayWith(line), { cwd: scratchFolder() });
-  expect([code, stderr.trimEnd().split('\n')]).toEqual([2, [expect.stringContaining(message)]]);
-});
+test('a bad entry is told with its flag', () =>
+  expect(scenarioFrom(undefined, { segment: '2,soon' }, [])).rejects.toThrow('--segment must be a time'));

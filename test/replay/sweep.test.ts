@@ -49,6 +49,7 @@ describe('lists', () => {
     { requests: 'a,b.txt' },
     { links: { internal: [{ delay: 1 }, { delay: 2 }] } },
     { edgePattern: '^\\w{1,3}', description: 'one, two' },
+    { apsColumns: 'ap,building,floor' },
     { strategy: ['lce', 'lcd'], cacheSize: '1,2' },
   ])('%j keeps the meaning it has', (scenario) =>
     expect(expandGrid(scenario)).toEqual({ axes: [], points: [{ settings: {}, scenario }] }),
@@ -65,6 +66,7 @@ describe('lists', () => {
     [{ segment: [2, 'soon'] }, 'segment must be a time'],
     [{ seed: [1, 1] }, 'must not list "1" twice'],
     [{ seed: [1, 2], repeat: 2 }, 'repeat is not for use with a list of seeds'],
+    [{ requests: '-', repeat: 2 }, 'standard input can be read only once'],
     [{ repeat: 0 }, 'repeat must be a whole number'],
     [{ workload: { name: 'zipf', alpha: [1, 99] } }, 'zipf:alpha must be a number from 0 to 10'],
     [{ topology: ['tree', 'tre'] }, 'unknown topology "tre"'],
