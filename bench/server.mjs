@@ -14,7 +14,9 @@ import { randomIndex, seededRandom } from '../dist/common/random.js';
 import { AGENT_NAMESPACE, emptyEdgeTotals, PROTOCOL_VERSION } from '../dist/protocol/messages.js';
 
 const text = (usual) => ({ type: 'string', default: usual });
-const { values } = parseArgs({ options: { seconds: text('20'), servers: text('1'), soak: text('0'), rate: text('5000'), node: text('') } });
+const { values } = parseArgs({
+  options: { seconds: text('20'), servers: text('1'), soak: text('0'), rate: text('5000'), node: text('') },
+});
 const [seconds, serverCount, soak, rate] = [values.seconds, values.servers, values.soak, values.rate].map(Number);
 const [COLUMNS, ROWS, APS_PER_EDGE, CLIENTS, VIEWERS] = [25, 20, 10, 100_000, 5000];
 const EDGES = COLUMNS * ROWS;
@@ -25,7 +27,10 @@ const random = seededRandom(1);
 const dispatcher = new Agent();
 
 async function start(command, args, sign) {
-  const child = spawn(command, args, { env: { ...process.env, ROAMCACHE_TOKEN: TOKEN }, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(command, args, {
+    env: { ...process.env, ROAMCACHE_TOKEN: TOKEN },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   children.unshift(child);
   let said = '';
   return await new Promise((resolve, reject) => {
@@ -68,8 +73,18 @@ let delays = [];
 
 async function connectAgents(servers) {
   const agents = Array.from({ length: EDGES }, (_, edge) => {
-    const auth = { protocol: PROTOCOL_VERSION, token: TOKEN, edge: `Bldg${edge}`, run: 'bench', peerUrl: `http://127.0.0.1/${edge}` };
-    const socket = io(servers[edge % serverCount].url + AGENT_NAMESPACE, { auth, transports: ['websocket'], forceNew: true });
+    const auth = {
+      protocol: PROTOCOL_VERSION,
+      token: TOKEN,
+      edge: `Bldg${edge}`,
+      run: 'bench',
+      peerUrl: `http://127.0.0.1/${edge}`,
+    };
+    const socket = io(servers[edge % serverCount].url + AGENT_NAMESPACE, {
+      auth,
+      transports: ['websocket'],
+      forceNew: true,
+    });
     socket.on('arrived', (_, answer) => answer(false));
     socket.on('prefetch', ({ kind, objects }) => {
       const viewer = Number(objects[0].url.split('/')[3]);
@@ -94,7 +109,11 @@ function play(agents) {
       const objects = [{ url: `http://127.0.0.1/${viewer}/${requests}.m4s`, bytes: 1e6, realTime: false }];
       agent.totals.deliveredBytes += 1e6;
       const request = { client: `client-${viewer}`, held: false, next: { objects, interval: 4 } };
-      agent.socket.emit('report', { sequence: ++agent.sequence, requests: [request], totals: agent.totals, congested: false }, () => {});
+      agent.socket.emit(
+        'report',
+        { sequence: ++agent.sequence, requests: [request], totals: agent.totals, congested: false },
+        () => {},
+      );
     }
   }, 10);
 }
@@ -118,7 +137,13 @@ async function post({ url }, count, moves) {
     return eventOf(nextClient, moves, time);
   });
   const headers = { authorization: `Bearer ${TOKEN}`, 'content-type': 'application/json' };
-  const answer = await dispatcher.request({ origin: url, path: '/api/v1/events', method: 'POST', headers, body: JSON.stringify(events) });
+  const answer = await dispatcher.request({
+    origin: url,
+    path: '/api/v1/events',
+    method: 'POST',
+    headers,
+    body: JSON.stringify(events),
+  });
   const result = await answer.body.json();
   if (answer.statusCode !== 200) throw new Error(result.error);
   return result.accepted;
@@ -154,7 +179,8 @@ async function paced(servers, moves, duration) {
   return `p50 ${at(0.5)} ms, p99 ${at(0.99)} ms, over ${delays.length} orders`;
 }
 
-const residentOf = ({ pid }) => Math.round(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1000);
+const residentOf = ({ pid }) =>
+  Math.round(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1000);
 
 let player;
 let agents = [];
@@ -164,11 +190,15 @@ try {
   for (let posted = 0; posted < CLIENTS; posted += 1000) await post(servers[0], 1000, 0);
   player = play(agents);
   await sleep(4000);
-  console.log(`${serverCount} server(s), ${EDGES * APS_PER_EDGE} access points, ${EDGES} agents, ${CLIENTS} clients, ${VIEWERS} of them playing`);
+  console.log(
+    `${serverCount} server(s), ${EDGES * APS_PER_EDGE} access points, ${EDGES} agents, ${CLIENTS} clients, ${VIEWERS} of them playing`,
+  );
   for (const moves of soak > 0 ? [] : [0.5, 1]) {
     const share = `${100 * moves}% of them handovers`;
     console.log(`stored events a second, ${share}: ${await flatOut(servers, moves)} (target 10000)`);
-    console.log(`event to prefetch order at ${rate} a second, ${share}: ${await paced(servers, moves, seconds)} (target p99 50 ms)`);
+    console.log(
+      `event to prefetch order at ${rate} a second, ${share}: ${await paced(servers, moves, seconds)} (target p99 50 ms)`,
+    );
   }
   for (let minute = 1; minute <= soak / 60; minute++) {
     const outcome = await paced(servers, 0.5, 60);

@@ -16,6 +16,8 @@ export interface ServerFlags extends DataFlags, EdgeFlags {
   management?: string;
   routing?: string;
   redis?: string;
+  tiles?: string;
+  floorPlan?: string;
   shadow?: boolean;
   logLevel?: string;
 }

@@ -70,10 +70,13 @@ export class Registry<Product, Context> {
     for (const definition of definitions) this.register(definition);
   }
 
-  register(definition: Definition<Product, Context>): void {
-    if (this.definitions.has(definition.name)) throw badOption(`the ${this.kind} "${definition.name}" already exists`);
-    this.definitions.set(definition.name, definition);
-  }
+  readonly register = <P extends ParameterSet>(definition: Definition<Product, Context, P>): void => {
+    const { name } = definition;
+    if (!/^[a-z\d][a-z\d-]*$/.test(name))
+      throw badOption(`a ${this.kind} is named in lower-case letters, digits and hyphens, not ${JSON.stringify(name)}`);
+    if (this.definitions.has(name)) throw badOption(`the ${this.kind} "${name}" already exists`);
+    this.definitions.set(name, definition as unknown as Definition<Product, Context>);
+  };
 
   has(text: string): boolean {
     return this.definitions.has(text.split(':')[0].trim().toLowerCase());

@@ -119,3 +119,6 @@ export const strategies = new Registry('strategy', [
   ...relocationStrategies,
   ...replicationStrategies,
 ]);
+
+/** Adds a strategy that can then be chosen by its name, in this thread. */
+export const registerStrategy = strategies.register;

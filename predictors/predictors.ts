@@ -12,3 +12,6 @@ export const predictors = new Registry('predictor', [
   heading,
   learned,
 ]);
+
+/** Adds a predictor that can then be chosen by its name, in this thread. */
+export const registerPredictor = predictors.register;

@@ -8,7 +8,7 @@ async function serve(flags: ServerFlags): Promise<void> {
   const stopped = untilStopped();
   const { serverOptionsIn } = await import('../config/server-options.js');
   const { logLevel, ...options } = await serverOptionsIn(await serverConfigOf(flags));
-  const [{ startServer }, { pino }] = await Promise.all([import('../../server/server.js'), import('pino')]);
+  const [{ startServer }, { pino }] = await Promise.all([import('../../dashboard/server.js'), import('pino')]);
   const server = await startServer({ ...options, logger: pino({ level: logLevel }, process.stderr) });
   console.log(`roamcache server listening on ${server.url}`);
   await stopped;
@@ -24,6 +24,8 @@ export function addServerCommand(program: Command): void {
     .option('--management <name>', 'also fill whole edges from time to time, as score or holistic does')
     .option('--routing <name>', 'nearest takes a miss to the nearest edge that holds the object (default shortest)')
     .option('--redis <url>', 'act as one with the other servers on this Redis')
+    .option('--tiles <template>', 'map tiles for the dashboard, as a URL with {z}, {x} and {y}')
+    .option('--floor-plan <file@extent>', "an image under the dashboard's map, such as plan.png@0,0,120,80 in metres")
     .option('--shadow', 'predict and score, but prefetch nothing')
     .option('--no-shadow', 'prefetch, whatever the config says')
     .option('--log-level <level>', `${LOG_LEVELS.join(', ')} (default info)`);

@@ -1,9 +1,9 @@
 import { parseAddress } from '../../common/listen.js';
 import { firstFault } from '../../common/schema-parts.js';
+import type { DashboardServerOptions as ServerOptions } from '../../dashboard/server.js';
 import { managers } from '../../placement/managers.js';
 import { strategies } from '../../placement/strategies.js';
 import type { CoreOptions } from '../../server/core.js';
-import type { ServerOptions } from '../../server/server.js';
 import { sourceSettingsSchema } from '../../server/sources/settings.js';
 import { readAccessPoints } from '../../traces/access-points.js';
 import { BUILT_IN_GROUPINGS, loadGrouping } from '../../traces/site-plan.js';
@@ -56,12 +56,23 @@ async function sourcesIn(config: Config): Promise<ServerOptions['sources']> {
 }
 
 export async function serverOptionsIn(config: Config): Promise<ServerOptions & { data: string; logLevel: string }> {
-  const { listen, routing, redis, retentionDays, backups, logLevel = 'info' } = config.values.server ?? {};
+  const {
+    listen,
+    routing,
+    redis,
+    tiles,
+    floorPlan,
+    retentionDays,
+    backups,
+    logLevel = 'info',
+  } = config.values.server ?? {};
   if (listen !== undefined) await config.check(['server', 'listen'], () => parseAddress(listen));
   return {
     ...(await coreOptionsIn(config)),
     listen,
     routing,
+    tiles,
+    floorPlan: floorPlan && config.pathAt(['server', 'floorPlan'], floorPlan),
     redis: redis && (await config.secretAt(['server', 'redis'], redis)),
     token: await config.tokenOf('server'),
     tls: config.tlsOf('server'),

@@ -27,7 +27,7 @@ async function unpacked() {
   return { folder, home };
 }
 
-test("the packed package runs the demo, a scenario and the library's documented example", async () => {
+test("the packed package runs the demo, a scenario and the library's documented examples", async () => {
   const { folder, home } = await unpacked();
   const roamcache = async (...args) =>
     JSON.parse(
@@ -41,9 +41,13 @@ test("the packed package runs the demo, a scenario and the library's documented 
     (await roamcache('replay', join(home, 'scenarios/icarus-tree.yaml'), '--strategy', 'lce')).results[0].hits,
   ).toBe(86_416);
 
-  const [, example] = /```js\n(.*?)```/s.exec(readFileSync(join(home, 'docs/library.md'), 'utf8'));
-  writeFileSync(join(folder, 'example.mjs'), example);
-  const { stdout } = await run(process.execPath, ['example.mjs'], { cwd: folder });
-  expect(stdout).toMatch(/^ng-cachepop 0\.\d+ \d\.\d+\nroam:budget=2 0\.\d+ 1\.\d+\n0\.\d+\nlab 0\.\d+\n$/);
+  const printed = [];
+  for (const [, example] of readFileSync(join(home, 'docs/library.md'), 'utf8').matchAll(/```js\n(.*?)```/gs)) {
+    writeFileSync(join(folder, 'example.mjs'), example);
+    printed.push((await run(process.execPath, ['example.mjs'], { cwd: folder })).stdout);
+  }
+  expect(printed[1]).toMatch(/^back 0\.\d+\ntrail:largest=50000 0\.\d+ 0\.\d+\nroam:predictor=back 0\.\d+ 0\.\d+\n$/);
+  expect(existsSync(join(home, 'dist/dashboard/page/index.html'))).toBe(true);
+  expect(printed[0]).toMatch(/^ng-cachepop 0\.\d+ \d\.\d+\nroam:budget=2 0\.\d+ 1\.\d+\n0\.\d+\nlab 0\.\d+\n$/);
   expect(existsSync(join(home, manifest.types))).toBe(true);
 });
