@@ -108,7 +108,7 @@ export function layOut(
     .stop()
     .alphaDecay(1 - 0.001 ** (1 / TICKS))
     .force('x', forceX<Body>(({ anchor }) => anchor?.x ?? box.x / 2).strength(pull(0.06)))
-    .force('y', forceY<Body>(({ anchor }) => anchor?.y ?? box.y / 2).strength(pull(0.13)))
+    .force('y', forceY<Body>(({ anchor }) => anchor?.y ?? box.y / 2).strength(pull((0.06 * box.x) / box.y)))
     .force('links', forceLink(springs).distance(nodes.length > 100 ? 20 : 70));
   if (isMap)
     simulation.force(

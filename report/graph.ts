@@ -98,9 +98,9 @@ function buildingNames({ places }: Flows, shown: number[], at: (place: number) =
       const name = shortened(building, 18);
       const [x, middle] = (['x', 'y'] as const).map((axis) => meanOf(members.map((place) => at(place)[axis])));
       const reach = 3.6 * name.length + 3;
-      const y = [middle, middle + 16, middle - 16].find((y) =>
-        boxes.every((box) => Math.abs(box.x - x) > box.reach + reach || Math.abs(box.y - y) > 15),
-      );
+      const y = [0, 16, -16, 28, -28, 44, -44]
+        .map((shift) => middle + shift)
+        .find((y) => boxes.every((box) => Math.abs(box.x - x) > box.reach + reach || Math.abs(box.y - y) > 15));
       if (y === undefined) return [];
       boxes.push({ x, y, reach });
       return markup`<text x="${x}" y="${y + 4}" font-weight="600">${name}</text>`;
