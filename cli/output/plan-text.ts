@@ -53,6 +53,12 @@ function compared(ours: number, theirs: number): string {
   return `${percent(Math.abs(change))} ${change < 0 ? 'less' : 'more'}`;
 }
 
+function preloadLine({ preloadBytes, edgeHitRatio }: PlanResult, bare: PlanResult): string {
+  if (preloadBytes === 0) return 'Preloading fetched nothing: once warm, the caches held their lists anyway.';
+  const hits = `from ${percent(bare.edgeHitRatio)} to ${percent(edgeHitRatio)}`;
+  return `Preloading fetches ${formatBytes(preloadBytes)}, and takes hits at the edge ${hits}.`;
+}
+
 function verdict({ results, requestTrace, settings, synthetic }: Plan): string[] {
   const find = (name: PlanResult['name']) => results.find((result) => result.name === name);
   const [ours, none, bare] = [results[0], find('none') as PlanResult, find('plan-without-preload')];
@@ -68,9 +74,7 @@ function verdict({ results, requestTrace, settings, synthetic }: Plan): string[]
     `Against the best simple choice, ${LABELS[rival.name]}, the links carry ` +
       `${compared(ours.linkTraffic, rival.linkTraffic)}.` +
       (isBeaten ? ` That choice did better${isAllowed ? '' : ', but is outside your limits'}.` : ''),
-    bare &&
-      `Preloading fetches ${formatBytes(ours.preloadBytes)}, and takes hits at the edge from ` +
-        `${percent(bare.edgeHitRatio)} to ${percent(ours.edgeHitRatio)}.`,
+    bare && preloadLine(ours, bare),
     requestTrace && !bare && 'No named object was likely enough to be worth preloading.',
     synthetic.length > 0 && `These figures rest on synthetic ${synthetic.join(' and ')}.`,
   ];

@@ -17,7 +17,8 @@ async function isHit(agent, path) {
 
 /** A crowd that has walked from the hall to the library every day for a week is in the hall again, watching. */
 async function crowdInHall(management) {
-  const server = await testServer({ management });
+  // With no budget, roam still teaches the models but pushes nothing, so every early byte is the manager's.
+  const server = await testServer({ strategy: 'roam:budget=0', management });
   const { agents } = await startEdges(server.url, ['hall', 'library', 'gym']);
   const move = async (ap, time) => {
     server.clock.now = time;

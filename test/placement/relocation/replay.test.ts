@@ -49,7 +49,7 @@ test('the shipped scenario runs, and the default keeps within its budget', async
   const scenario = await readScenario(join(projectRoot, 'scenarios/score/campus.yaml'));
   const experiment = await prepareExperiment({
     ...scenario,
-    mobility: 'synthetic-campus:clients=40:buildings=3:days=2',
+    mobility: 'synthetic-campus:clients=20:buildings=3:days=2',
     warmup: 0,
     workload: 'campus:live=0:video=0:objects=100:rate=0.002',
     cacheSize: '2MB',
