@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { messageOf } from '../common/errors.js';
 import { MAX_NAME_LENGTH } from '../protocol/messages.js';
 import type { Core } from '../server/core.js';
-import { Feed } from './feed/feed.js';
+import { Feed, type Way } from './feed/feed.js';
 import { Subscriber } from './feed/subscriber.js';
 import { DASHBOARD_LIMITS, DASHBOARD_NAMESPACE, type Welcome } from './messages.js';
 import { type PageSocket, Replays } from './replay/replays.js';
@@ -14,9 +14,15 @@ const filterSchema = z.strictObject({
   outcome: z.enum(['all', 'seamless', 'cold', 'idle']),
 });
 
+export interface Offering {
+  welcome: Omit<Welcome, 'role'>;
+  traces: OfferedTraces;
+  earlier?: readonly Way[];
+}
+
 /** Lets in the browsers of viewers and admins, for as long as their tokens hold. Gives the step that stops it. */
-export function admitBrowsers(io: Server, core: Core, welcome: Omit<Welcome, 'role'>, traces: OfferedTraces) {
-  const feed = new Feed(core);
+export function admitBrowsers(io: Server, core: Core, { welcome, traces, earlier }: Offering) {
+  const feed = new Feed(core, earlier);
   const replays = new Replays(traces, core.logger);
   const passes = new WeakMap<PageSocket, { token: string | undefined; role: Welcome['role'] }>();
   const namespace = io.of(DASHBOARD_NAMESPACE);

@@ -4,6 +4,7 @@ import { found, route } from '../server/api/route.js';
 import type { ServerExtension } from '../server/extension.js';
 import { parseTiles, readFloorPlan } from './backdrop.js';
 import { admitBrowsers } from './door.js';
+import type { Way } from './feed/feed.js';
 import { servePages } from './pages.js';
 import { generatedTraces, type OfferedTraces } from './replay/requests.js';
 
@@ -19,6 +20,8 @@ export interface ShowOptions {
   notice?: string;
   /** For the page to replay, beside the generated ones. */
   traces?: OfferedTraces;
+  /** Handovers that the model has learned but the log does not hold, for the map's links. */
+  earlier?: readonly Way[];
 }
 
 export async function createDashboard(options: DashboardOptions & ShowOptions): Promise<ServerExtension> {
@@ -43,6 +46,6 @@ export async function createDashboard(options: DashboardOptions & ShowOptions): 
       }),
     ],
     pages: servePages(tiles?.origin),
-    start: ({ core }, io) => admitBrowsers(io, core, welcome, traces),
+    start: ({ core }, io) => admitBrowsers(io, core, { welcome, traces, earlier: options.earlier }),
   };
 }

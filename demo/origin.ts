@@ -4,7 +4,7 @@ import { listen } from '../common/listen.js';
 /** Far smaller than real segments, so that a laptop can carry the sped-up traffic. */
 const SEGMENT_BYTES = 8192;
 /** Stands for the way to a distant origin. */
-const DELAY_MILLISECONDS = 20;
+export const DELAY_MILLISECONDS = 60;
 
 /** Synthetic content that differs for every path, so that a client can tell it got the right one. */
 export function segmentAt(path: string): Buffer {

@@ -3,8 +3,9 @@ import { NONE } from '../common/ids.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
 import { type Handover, handoversOf, TraceCursor } from '../traces/trace-cursor.js';
 
-/** The stretch of the trace that the demo plays, over and over. */
-export const SCRIPT_SECONDS = 7200;
+/** Bounds the wait before the demo begins. */
+const MAX_LESSONS = 8000;
+const LEAD_SECONDS = 10;
 
 /** A client goes to an edge, or with NONE leaves, so many seconds into the script. */
 export interface Move {
@@ -19,6 +20,10 @@ export interface Script {
   edges: number[];
   clients: number[];
   moves: Move[];
+  /** What everyone did at those edges before the start, so with `at` below zero. */
+  lessons: Move[];
+  /** The handovers between those edges in that time. */
+  earlier: Handover[];
 }
 
 function mostFrequent(values: readonly number[], limit: number): number[] {
@@ -30,48 +35,60 @@ function mostFrequent(values: readonly number[], limit: number): number[] {
     .map(([value]) => value);
 }
 
-function busiestStretch(handovers: readonly Handover[]): Handover[] {
+/** Of those that begin in the later half, which leaves the earlier half to learn from. */
+function busiestStretch(handovers: readonly Handover[], seconds: number): Handover[] {
   let best = { first: 0, end: 0 };
-  for (let first = 0, end = 0; first < handovers.length; first++) {
-    while (end < handovers.length && handovers[end].time < handovers[first].time + SCRIPT_SECONDS) end++;
+  for (let first = handovers.length >> 1, end = first; first < handovers.length; first++) {
+    while (end < handovers.length && handovers[end].time < handovers[first].time + seconds) end++;
     if (end - first > best.end - best.first) best = { first, end };
   }
   return handovers.slice(best.first, best.end);
 }
 
 /**
- * Cuts a trace down to what one machine can play: its busiest two hours, the edges with the most handovers in
- * them, and the clients that move most between those. Being at any other edge counts as being away.
+ * Cuts a trace down to what one machine can play: a busy stretch, the edges with the most handovers in
+ * it, and the clients that move most between those. Being at any other edge counts as being away.
  */
-export function writeScript(trace: MobilityTrace, gap: number, limits: { edges: number; clients: number }): Script {
-  const stretch = busiestStretch(handoversOf(trace, gap));
+export function writeScript(
+  trace: MobilityTrace,
+  gap: number,
+  limits: { edges: number; clients: number; seconds: number },
+): Script {
+  const handovers = handoversOf(trace, gap);
+  const stretch = busiestStretch(handovers, limits.seconds);
   if (stretch.length === 0) throw badOption('the trace has no handover, so there is nothing to show');
   const edges = mostFrequent(
     [...stretch.flatMap(({ from, to }) => [from, to]), ...trace.accessPoints.keys()],
     limits.edges,
   );
-  const among = stretch.filter(({ from, to }) => edges.includes(from) && edges.includes(to));
+  const joinsEdges = ({ from, to }: Handover) => edges.includes(from) && edges.includes(to);
+  const among = stretch.filter(joinsEdges);
   if (among.length === 0) throw badOption(`no handover joins the ${edges.length} busiest edges; raise --agents`);
   const clients = mostFrequent(
     among.map(({ client }) => client),
     limits.clients,
   );
-  // Half a minute's lead lets the first client to move be playing when it does.
-  const start = Math.max(trace.times[0], among[0].time - 30);
-
   const cast = new Set(clients);
-  const opening = new Map<number, Move>();
+  const played = among.filter(({ client }) => cast.has(client));
+  // It opens with the rush under way, rather than with the first to stir.
+  const start = Math.max(trace.times[0], played[Math.floor(played.length / 20)].time - LEAD_SECONDS);
+
+  const latest = new Map<number, Move>();
+  const lessons: Move[] = [];
   const moves: Move[] = [];
   const note = (client: number, edge: number, time: number) => {
-    if (!cast.has(client)) return;
-    const move = { at: Math.max(0, time - start), client, edge: edges.includes(edge) ? edge : NONE };
-    if (time < start) opening.set(client, move);
-    else if (move.at <= SCRIPT_SECONDS) moves.push(move);
+    const move = { at: time - start, client, edge: edges.includes(edge) ? edge : NONE };
+    if (time < start) {
+      if (move.edge !== (latest.get(client)?.edge ?? NONE)) lessons.push(move);
+      latest.set(client, move);
+    } else if (cast.has(client) && move.at <= limits.seconds) moves.push(move);
   };
   new TraceCursor(trace, gap, {
     joined: note,
     handedOver: (client, _from, to, time) => note(client, to, time),
     left: (client, _edge, time) => note(client, NONE, time),
   }).playAll();
-  return { start, edges, clients, moves: [...opening.values(), ...moves] };
+  const opening = clients.map((client) => ({ at: 0, client, edge: latest.get(client)?.edge ?? NONE }));
+  const earlier = handovers.filter((one) => one.time < start && joinsEdges(one)).slice(-MAX_LESSONS);
+  return { start, edges, clients, earlier, moves: [...opening, ...moves], lessons: lessons.slice(-MAX_LESSONS) };
 }

@@ -1,4 +1,5 @@
 import type { Dispatcher } from 'undici';
+import type { Random } from '../common/random.js';
 import { segmentAt } from './origin.js';
 
 export interface Stop {
@@ -18,14 +19,17 @@ export interface ClientTally {
 export interface Stage {
   dispatcher: Dispatcher;
   tally: ClientTally;
+  random: Random;
   /** In trace time and in real time. */
   segmentSeconds: number;
   segmentMilliseconds: number;
+  /** The segment that the lecture has reached. */
+  lectureSegment(): number;
   /** Tells the server, as a Wi-Fi controller would. */
   announce(client: string, accessPoint: string | null): Promise<void>;
 }
 
-/** An HTTP client that plays a video of its own, through the agent of whichever edge it is at. */
+/** An HTTP client that plays the lecture or a video of its own, through the agent of whichever edge it is at. */
 export class Walker {
   private stop: Stop | undefined;
   private lastStop: Stop | undefined;
@@ -39,6 +43,7 @@ export class Walker {
   constructor(
     private readonly name: string,
     private readonly stage: Stage,
+    private readonly watchesLecture: boolean,
   ) {}
 
   /** Without a stop, the client leaves the network. */
@@ -49,14 +54,22 @@ export class Walker {
       this.stop = stop;
       this.lastStop = stop ?? this.lastStop;
       if (stop === undefined) {
-        clearInterval(this.timer);
+        clearTimeout(this.timer);
         this.timer = undefined;
       }
       await this.stage.announce(this.name, stop?.accessPoint ?? null);
       if (stop === undefined || this.timer !== undefined) return;
-      this.timer = setInterval(() => this.play(), this.stage.segmentMilliseconds);
       this.play();
+      this.playAgainIn(this.stage.segmentMilliseconds * (0.5 + this.stage.random()));
     });
+  }
+
+  /** The first wait is uneven, or clients that begin together would make all their requests at once. */
+  private playAgainIn(milliseconds: number): void {
+    this.timer = setTimeout(() => {
+      this.playAgainIn(this.stage.segmentMilliseconds);
+      this.play();
+    }, milliseconds);
   }
 
   /** On a machine too slow to keep up, a beat is skipped rather than queued. */
@@ -71,7 +84,10 @@ export class Walker {
   private async fetchSegment(): Promise<void> {
     if (!this.stop) return;
     const { dispatcher, tally, segmentSeconds } = this.stage;
-    const path = `/video/${this.name}/${this.segment++}.m4s`;
+    // One that has fallen behind the others, or has just joined them, skips ahead.
+    const lecture = this.stage.lectureSegment();
+    if (this.watchesLecture && this.segment < lecture - 1) this.segment = lecture;
+    const path = `/${this.watchesLecture ? 'lecture' : `video/${this.name}`}/${this.segment++}.m4s`;
     const { statusCode, headers, body } = await dispatcher.request({
       origin: this.stop.agentUrl,
       path,

@@ -16,6 +16,8 @@ interface DemoFlags extends MobilityFlags {
   duration?: string;
   speed: string;
   segment: string;
+  stretch: string;
+  shared: string;
   agents: string;
   clients: string;
   json?: boolean;
@@ -42,21 +44,31 @@ async function run(flags: DemoFlags): Promise<void> {
     clients: parseInRange('--clients', flags.clients, 1, 1000, true),
     speed: parseInRange('--speed', flags.speed, 0.1, 1000),
     segmentSeconds: parseInRange('--segment', String(parseSeconds(flags.segment, '--segment')), 0.1, 3600),
+    stretchSeconds: parseInRange('--stretch', String(parseSeconds(flags.stretch, '--stretch')), 30, 86_400),
+    shared: parseInRange('--shared', flags.shared, 0, 1),
     strategy: flags.strategy,
     gap: gapOf(flags),
     token: process.env.ROAMCACHE_TOKEN,
   };
   const { grouped: trace } = await readTraceFor(flags.mobility, flags);
-  const demo = await (await import('../../demo/demo.js')).startDemo({ ...settings, trace });
+  const { mobility, aps, grid, edges, edgePattern, gap, seed } = flags;
+  const traces = { "The demo's trace": { mobility, aps, grid, edges, edgePattern, gap, seed } };
+  const demo = await (await import('../../demo/demo.js')).startDemo({ ...settings, trace, traces });
 
   const say = flags.json ? console.error : console.log;
   const source = trace.synthetic ? 'synthetic mobility' : 'recorded mobility';
   say(
     `roamcache demo: ${demo.clients} clients play synthetic video through ${demo.agents} agents, using ${demo.strategy}`,
   );
-  say(`They follow the busiest two hours of ${source}, ${settings.speed} times as fast. Ctrl-C stops.`);
-  say(`Server: ${demo.url}${settings.token ? '' : ` (token ${demo.token})`}\n`);
-  const reporter = setInterval(() => say(progressLine(demo.figures())), REPORT_MILLISECONDS);
+  say(demo.notice);
+  // The operator's own token may be in use elsewhere, and stays out of terminals and logs.
+  const address = settings.token ? `${demo.url}/ and sign in with ROAMCACHE_TOKEN` : demo.pageUrl;
+  say(`\n  Open ${address}\n\nCtrl-C stops.`);
+  // On a terminal the figures keep to one line, so that the address stays in sight.
+  const isOneLine = process.stdout.isTTY && process.stdout.columns >= 80 && !flags.json;
+  const report = (line: string) =>
+    isOneLine ? process.stdout.write(`\r${line.slice(0, process.stdout.columns - 1)}\x1b[K`) : say(line);
+  const reporter = setInterval(() => report(progressLine(demo.figures())), REPORT_MILLISECONDS);
   let limit: NodeJS.Timeout | undefined;
   await new Promise((resolve) => {
     void stopped.then(resolve);
@@ -73,14 +85,16 @@ async function run(flags: DemoFlags): Promise<void> {
 export function addDemoCommand(program: Command): void {
   const command = program
     .command('demo')
-    .description('run an origin, a server, agents and moving clients on loopback')
+    .description('run an origin, a server, agents and moving clients on loopback, and show them on the dashboard')
     .option('--port <port>', "the server's port; 0 takes any free one", '7400')
-    .option('--mobility <file...>', 'the trace that the clients follow', ['synthetic-campus'])
+    .option('--mobility <file...>', 'the trace that the clients follow', ['synthetic-campus:days=3'])
     .option('--strategy <name>', 'what to prefetch (default roam); cachepop prefetches nothing')
     .option('--duration <time>', 'stop after this much real time')
-    .option('--speed <factor>', 'trace seconds in each real second', '10')
-    .option('--segment <time>', 'the length of a segment, in trace time', '4')
-    .option('--agents <count>', 'the most edges to run', '16')
-    .option('--clients <count>', 'the most clients to move', '30');
+    .option('--speed <factor>', 'trace seconds in each real second', '4')
+    .option('--stretch <time>', 'how much of the trace to play, over and over', '7min')
+    .option('--shared <share>', 'the share of clients that watch one lecture together', '0.33')
+    .option('--segment <time>', 'the length of a segment, in trace time', '8')
+    .option('--agents <count>', 'the most edges to run', '60')
+    .option('--clients <count>', 'the most clients to move', '60');
   withMobilityOptions(command).option('--json', 'print the final figures as one JSON document').action(run);
 }

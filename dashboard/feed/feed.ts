@@ -10,7 +10,12 @@ import { Trend } from './trend.js';
 
 const TICKS_PER_SECOND = 1000 / DASHBOARD_LIMITS.updateMilliseconds;
 
-/** Notes what the server does, and offers it to every browser in batches. With none, it only keeps the trend. */
+/** Read from the log at the start, so that the links outlast a restart. */
+const RECOUNTED_HANDOVERS = 20_000;
+
+export type Way = Pick<HandoverNews, 'from' | 'to'>;
+
+/** Notes what the server does, and offers it to every browser in batches. With none, it only keeps count. */
 export class Feed {
   private readonly subscribers = new Set<Subscriber>();
   private readonly survey: Survey;
@@ -21,9 +26,14 @@ export class Feed {
   private isSurveyStale = true;
   private readonly timer: NodeJS.Timeout;
 
-  constructor(private readonly core: Core) {
+  constructor(
+    private readonly core: Core,
+    earlier: readonly Way[] = [],
+  ) {
     this.survey = new Survey(core);
     this.trend = new Trend(core);
+    for (const way of [...earlier, ...core.log.handovers({ limit: RECOUNTED_HANDOVERS }).reverse()])
+      this.countExit(way);
     core.activity.on('handover', this.handedOver).on('push', this.pushed);
     this.timer = setInterval(() => {
       try {
@@ -46,6 +56,7 @@ export class Feed {
   }
 
   private readonly handedOver = (handover: HandoverNews): void => {
+    this.countExit(handover);
     if (this.subscribers.size === 0) return;
     const { searched } = DASHBOARD_LIMITS;
     if (this.handovers.push(handover) === 2 * searched) this.handovers.splice(0, searched);
@@ -55,6 +66,11 @@ export class Feed {
   private readonly pushed = (from: string, to: string): void => {
     if (this.subscribers.size > 0) this.marks.pushed(this.idOf(from), this.idOf(to));
   };
+
+  private countExit(way: Way): void {
+    const [from, to] = [this.idOf(way.from), this.idOf(way.to)];
+    if (from !== NONE && to !== NONE) this.survey.exits.add(from, to);
+  }
 
   private idOf(edge: string): number {
     return this.core.edges.find(edge)?.id ?? NONE;

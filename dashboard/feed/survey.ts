@@ -2,7 +2,7 @@ import { NONE } from '../../common/ids.js';
 import type { Core } from '../../server/core.js';
 import type { Edge } from '../../server/edges.js';
 import { statisticsOf } from '../../server/statistics.js';
-import { strongestLinks } from '../links.js';
+import { ExitCounts } from '../links.js';
 import type { EdgeState, Link, SiteMap, Status } from '../messages.js';
 
 /** A prediction takes about 100 µs, and the server has other work to do. */
@@ -14,6 +14,7 @@ export class Survey {
   site: SiteMap = { edges: [], accessPoints: [] };
   links: Link[] = [];
   status: Status | undefined;
+  readonly exits = new ExitCounts();
   private listed: unknown;
   private readonly hasHadAgent: boolean[] = [];
   private round = { ticks: 0, edge: 0, links: [] as Link[] };
@@ -46,8 +47,8 @@ export class Survey {
     const end = Math.min(edgeCount, round.edge + PREDICTIONS_PER_TICK);
     for (; round.edge < end; round.edge++) {
       const { count, edges, probabilities } = coordinator.predict(NONE, round.edge, now());
-      const exits = Array.from({ length: count }, (_, rank): [number, number] => [edges[rank], probabilities[rank]]);
-      round.links.push(...strongestLinks(round.edge, exits));
+      const forecast = Array.from({ length: count }, (_, rank): [number, number] => [edges[rank], probabilities[rank]]);
+      round.links.push(...this.exits.linksFrom(round.edge, forecast));
       if (round.edge === edgeCount - 1) this.links = [...round.links];
     }
     if (++round.ticks >= TICKS_PER_ROUND && round.edge >= edgeCount) this.round = { ticks: 0, edge: 0, links: [] };

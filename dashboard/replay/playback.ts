@@ -3,14 +3,14 @@ import type { Experiment } from '../../replay/experiment.js';
 import type { Simulation } from '../../replay/simulation.js';
 import type { MobilityTrace } from '../../traces/mobility-trace.js';
 import { TraceCursor } from '../../traces/trace-cursor.js';
-import { strongestLinks } from '../links.js';
+import { ExitCounts } from '../links.js';
 import { MarkCollector } from '../marks.js';
 import type { Link, ReplayFigures, ReplayFrame, ReplayOpening } from '../messages.js';
 
 /** The sides take turns of this many trace seconds, so that a step can stop early with both at one time. */
 const TURN_SECONDS = 10;
 const WORK_MILLISECONDS = 250;
-const STEPS_PER_LINKS = 10;
+const LINKS_MILLISECONDS = 1500;
 
 function figuresOf(simulation: Simulation): ReplayFigures {
   const { requests, handovers, streamingHandovers, seamlessRatio, overhead, hitRatio, ...rest } = simulation.figures();
@@ -24,10 +24,9 @@ export class Playback {
   private readonly sides: { simulation: Simulation; marks: MarkCollector }[];
   private readonly cursor: TraceCursor;
   private readonly edgesOfClients: Int32Array;
-  /** By edge: the handovers to each other edge so far. */
-  private readonly exits: Map<number, number>[];
+  private readonly exits = new ExitCounts();
   private time: number;
-  private steps = 0;
+  private linksDue = 0;
 
   constructor({ scenario, site, heading, runs }: Experiment) {
     const trace = site.trace as MobilityTrace;
@@ -55,7 +54,7 @@ export class Playback {
       });
       return { simulation, marks };
     });
-    this.exits = places.map(() => new Map());
+
     this.edgesOfClients = new Int32Array(trace.clientNames.length).fill(NONE);
     const place = (client: number, edge: number) => {
       this.edgesOfClients[client] = edge;
@@ -65,7 +64,7 @@ export class Playback {
       left: (client) => place(client, NONE),
       handedOver: (client, from, to) => {
         place(client, to);
-        this.exits[from].set(to, (this.exits[from].get(to) ?? 0) + 1);
+        this.exits.add(from, to);
       },
     });
   }
@@ -80,24 +79,19 @@ export class Playback {
       const goOn = this.sides.map(({ simulation }) => simulation.advance(Number.POSITIVE_INFINITY, this.time));
       finished = !goOn.includes(true);
     }
-    const clients = this.exits.map(() => 0);
+    const clients = this.opening.site.edges.map(() => 0);
     for (const edge of this.edgesOfClients) if (edge !== NONE) clients[edge]++;
     return {
       time: this.time,
       finished,
       clients,
-      links: this.steps++ % STEPS_PER_LINKS === 0 || finished ? this.links() : undefined,
+      links: finished || performance.now() >= this.linksDue ? this.links() : undefined,
       sides: this.sides.map(({ simulation, marks }) => ({ figures: figuresOf(simulation), marks: marks.take() })),
     };
   }
 
   private links(): Link[] {
-    return this.exits.flatMap((exits, from) => {
-      const total = [...exits.values()].reduce((sum, count) => sum + count, 0);
-      return strongestLinks(
-        from,
-        [...exits].map(([to, count]) => [to, count / total]),
-      );
-    });
+    this.linksDue = performance.now() + LINKS_MILLISECONDS;
+    return this.opening.site.edges.flatMap((_, edge) => this.exits.linksFrom(edge));
   }
 }
