@@ -63,11 +63,12 @@ export class Survey {
 
   private mapSite(): SiteMap {
     const { site, edges } = this.core;
-    const map: SiteMap = { edges: [], accessPoints: [] };
+    const { projection } = site.accessPoints.find((one) => one.projection) ?? {};
+    const map: SiteMap = { edges: [], accessPoints: [], projection };
     for (const { id, name } of edges.all) {
-      const { projection, ...place } = site.placeOf(name);
+      const { projection: _, ...place } = site.placeOf(name);
       map.edges.push(place);
-      map.projection ??= projection;
+
       for (const { position } of site.membersOf(name)) {
         if (position && (position.x !== place.position?.x || position.y !== place.position.y))
           map.accessPoints.push({ ...position, edge: id });

@@ -1,0 +1,72 @@
+import { readdirSync } from 'node:fs';
+import { gzipSync } from 'node:zlib';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { DASHBOARD_LIMITS } from '../../dashboard/messages.js';
+import { replay } from '../../replay/replay.js';
+import { scratchFile, scratchFolder } from '../support/scratch.js';
+import { connectPage, dashboardServer, eventually, ringWalks } from './support.js';
+
+const request = { workload: 'roaming', strategies: ['roam:budget=2', 'cachepop'] };
+const piece = (text, name = 'wifi.csv') => ({ kind: 'trace', name, bytes: Buffer.from(text) });
+
+/** Where uploads go for the rest of this test. */
+function watchUploads() {
+  const folder = scratchFolder();
+  vi.stubEnv('TMPDIR', folder);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  return () => readdirSync(folder);
+}
+
+test('an upload plays to the figures of roamcache replay, and leaves no file and no mark on the live server', async () => {
+  const { results } = await replay({ mobility: scratchFile('wifi.csv', ringWalks()), strategy: request.strategies });
+  const uploads = watchUploads();
+  const server = await dashboardServer();
+  const page = await connectPage(server.url);
+  const packed = gzipSync(ringWalks());
+  for (const part of [packed.subarray(0, 100), packed.subarray(100)]) await page.ask('replayUpload', piece(part));
+  expect(uploads()).toHaveLength(1);
+  const { value: opening } = await page.ask('replayStart', request);
+  expect(opening).toMatchObject({ strategies: request.strategies, clients: 4, handovers: 116, synthetic: false });
+  expect(uploads()).toEqual([]);
+
+  const frames = [];
+  while (!frames.at(-1)?.finished) frames.push((await page.ask('replayStep', 200)).value);
+  expect(frames[0].clients.reduce((sum, count) => sum + count)).toBeGreaterThan(0);
+  for (const [side, { seamlessRatio, overhead, hitRatio, requests }] of results.entries()) {
+    expect(frames.at(-1).sides[side].figures).toMatchObject({ seamlessRatio, overhead, hitRatio, requests });
+    const moves = frames.flatMap(({ sides }) => sides[side].marks.moves);
+    expect(moves.filter(([, , outcome]) => outcome === 'seamless').length / 116).toBe(seamlessRatio);
+  }
+  expect(results[0].seamlessRatio).toBeGreaterThan(0.5);
+  expect(server.statistics()).toMatchObject({ handovers: 0, edges: 0, clients: 0 });
+});
+
+test("a page cannot name a server's file, and hears the cause of each refusal", async () => {
+  const page = await connectPage((await dashboardServer()).url);
+  const file = scratchFile('wifi.csv', ringWalks());
+  const refusal = async (changes) => (await page.ask('replayStart', { ...request, ...changes })).error;
+  expect(await refusal({ trace: file })).toContain('offers no trace');
+  expect(await refusal({ trace: 'constructor' })).toContain('offers no trace');
+  expect(await refusal({ mobility: file })).toContain('mobility');
+  expect(await refusal({ strategies: [`roam:predictor=${file}`, 'lce'] })).toContain('cannot be set from a page');
+  expect(await refusal({ strategies: ['rome', 'lce'] })).toContain('unknown strategy "rome"');
+  expect(await refusal({})).toBe('choose a trace, or upload one');
+  expect((await page.ask('replayStep', 10)).error).toContain('this replay has ended');
+  await page.ask('replayUpload', piece('nothing of use\n', 'notes.txt'));
+  expect(await refusal({})).toMatch(/^notes\.txt:/);
+});
+
+test('uploads and replays are bounded, and a page that leaves gives up its place and its files', async () => {
+  const uploads = watchUploads();
+  const { url } = await dashboardServer();
+  const [first, second, third] = [await connectPage(url), await connectPage(url), await connectPage(url)];
+  for (const page of [first, second]) expect(await page.ask('replayUpload', piece('time'))).toEqual({ value: null });
+  expect((await third.ask('replayUpload', piece('time'))).error).toContain('already running 2 replays');
+  first.socket.close();
+  await eventually(() => third.ask('replayUpload', piece('time'))).toEqual({ value: null });
+
+  const large = piece(Buffer.alloc(DASHBOARD_LIMITS.uploadBytes / 20));
+  for (let pieces = 1; pieces < 20; pieces++) expect(await second.ask('replayUpload', large)).toEqual({ value: null });
+  expect((await second.ask('replayUpload', large)).error).toContain('at most 64 MB');
+  expect(uploads()).toHaveLength(1);
+});
