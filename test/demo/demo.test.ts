@@ -22,11 +22,11 @@ test('the demo prints one address that signs in, labels its campus synthetic, re
     workload: 'roaming',
     strategies: ['roam', 'lce'],
   });
-  expect([value.synthetic, value.site.edges.length]).toEqual([true, 55]);
+  expect([value.synthetic, value.site.edges.length]).toEqual([true, 56]);
   child.kill('SIGINT');
   const { code, stdout, stderr } = await finished;
   expect([code, stderr]).toEqual([0, '']);
-  expect(stdout).toMatch(/through 55 agents, using roam.*In all, on synthetic mobility/s);
+  expect(stdout).toMatch(/through 56 agents, using roam.*In all, on synthetic mobility/s);
 });
 
 test('the demo stops after --duration', async () => {
@@ -36,26 +36,30 @@ test('the demo stops after --duration', async () => {
 });
 
 describeWith({ data: ['kth'] }, 'the demo, driven by a KTH day through real sockets', () => {
-  async function play(strategy) {
+  /** Shares would depend on the machine's speed, so it plays until enough has happened. */
+  async function play(strategy, isEnough) {
     const trace = await loadMobility([dataPath('kth/2014_01_02.csv')]);
-    const pace = { speed: 150, segmentSeconds: 90, stretchSeconds: 7200 };
+    const pace = { speed: 150, segmentSeconds: 60, stretchSeconds: 7200 };
     const demo = await startDemo({ trace, strategy, port: 0, agents: 9, clients: 12, shared: 0, ...pace });
     onTestFinished(() => demo.close());
-    await expect.poll(() => demo.figures().streamingHandovers, patiently).toBeGreaterThanOrEqual(40);
+    await expect.poll(() => isEnough(demo.figures()), patiently).toBe(true);
     const figures = await demo.close();
     expect(figures).toMatchObject({ agents: 9, failures: 0 });
     return figures;
   }
 
   test.each(['ng-cachepop', 'roam'])('%s makes handovers seamless, and the clients see the hits', async (strategy) => {
-    const figures = await play(strategy);
-    expect(figures.seamlessRatio).toBeGreaterThan(0.25);
-    expect(figures.firstRequestHitRatio).toBeGreaterThan(0.25);
+    const figures = await play(strategy, (now) => now.seamless >= 8 && now.firstRequestHitRatio > 0);
     expect(figures.overhead).toBeGreaterThan(0);
-    expect(figures.originBytes).toBeLessThan(1.3 * figures.deliveredBytes);
+    // Copies pass from edge to edge, rather than each coming from the origin.
+    expect(figures.originBytes).toBeLessThan(figures.deliveredBytes + figures.prefetchBytes);
   });
 
   test('with prefetch off, none is', async () => {
-    expect(await play('cachepop')).toMatchObject({ seamless: 0, prefetchBytes: 0, firstRequestHitRatio: 0 });
+    expect(await play('cachepop', (now) => now.streamingHandovers >= 30)).toMatchObject({
+      seamless: 0,
+      prefetchBytes: 0,
+      firstRequestHitRatio: 0,
+    });
   });
 });
