@@ -117,9 +117,12 @@ export class Curves {
     const curves = groupBy(rows, namer(rows));
     const x = { title: 'delay', format: (value: number) => `${brief(value)} ms`, fitsValues: true };
     const draw = (name: string, title: string, of: (row: Row) => DelaySummary) => {
-      const points = (row: Row) =>
-        of(row).quantiles.map((delay, step, { length }) => ({ x: delay, y: step / (length - 1) }));
-      const caption = `Further left is better. Caches hold ${sizeOf(this.lead)}. The curves join every fifth percentile.`;
+      const points = (row: Row) => {
+        const { quantiles, p99 } = of(row);
+        const steps = quantiles.map((delay, step) => ({ x: delay, y: step / (quantiles.length - 1) }));
+        return steps.toSpliced(-1, 0, { x: p99, y: 0.99 });
+      };
+      const caption = `Further left is better. Caches hold ${sizeOf(this.lead)}. The curves join every fifth percentile, and the 99th.`;
       return this.exhibit(
         name,
         { title, x, y: shareAxis('answered within that delay'), isDense: true },

@@ -1,7 +1,7 @@
 import { formatBytes } from '../common/quantities.js';
 import type { SweepReport } from '../replay/sweep/results.js';
 import { alongAxis } from './curves.js';
-import type { ExtraRuns } from './extra-runs.js';
+import { type ExtraRuns, NO_EXTRA_RUNS } from './extra-runs.js';
 import {
   counted,
   type Figure,
@@ -13,6 +13,7 @@ import {
   originBytes,
   overhead,
   seamless,
+  seedsOf,
   share,
   sizeOf,
   sweptAxes,
@@ -90,27 +91,39 @@ function rangeSentence(what: string, figure: Figure, rows: Row[], placeOf: (row:
   if (share(figure.of(low.mean)) === share(figure.of(high.mean)))
     return [`Changing ${what} left the ${measure} at ${valueText(figure, low)}.`];
   const end = (row: Row) =>
-    `${valueText(figure, row)} at ${placeOf(row)}${figure === seamless ? ` (overhead ${row.mean.overhead.toFixed(2)})` : ''}`;
-  return [`Changing ${what} took the ${measure} from ${end(low)} to ${end(high)}.`];
+    `${valueText(figure, row)} with ${placeOf(row)}${figure === seamless ? ` (overhead ${row.mean.overhead.toFixed(2)})` : ''}`;
+  return [`The ${measure} ran from ${end(low)} to ${end(high)}.`];
 }
 
 /** The result in plain words, a paragraph an entry. */
-export function findings(report: SweepReport, extra: ExtraRuns): string[] {
+export function findings(report: SweepReport, played: ExtraRuns): string[] {
+  // An extra run has one seed, and set beside a mean it would pass off chance as an effect.
+  const extra = seedsOf(report).length > 1 ? NO_EXTRA_RUNS : played;
   const [lead, figure, rows] = [leadOf(report), mainFigure(report), firstSetting(report)];
   const peers = [...ranked(report, rows), ...extra.budgets].filter((row) => isSameCache(row, lead));
   const name = namer(peers);
   const isLeadPolicy = (row: Row) => row.strategy === lead.strategy && row.eviction === lead.eviction;
   const ranges = [
-    ...rangeSentence('the cache size', figure, [...rows, ...extra.sizes].filter(isLeadPolicy), sizeOf),
+    ...rangeSentence(
+      'the cache size',
+      figure,
+      [...rows, ...extra.sizes].filter(isLeadPolicy),
+      (row) => `caches of ${sizeOf(row)}`,
+    ),
     ...sweptAxes(report).flatMap(({ key }) =>
-      rangeSentence(key, figure, alongAxis(report, lead, key).filter(isLeadPolicy), (row) => String(row.settings[key])),
+      rangeSentence(
+        key,
+        figure,
+        alongAxis(report, lead, key).filter(isLeadPolicy),
+        (row) => `${key}=${row.settings[key]}`,
+      ),
     ),
   ];
   const paragraphs = [
     ...(isMobile(report) ? handoverSentences(lead, name, peers) : [trafficSentence(lead, name(lead))]),
     isBound(lead) ? 'It knows the future, so this is a bound that no real network can reach.' : '',
     rankingSentences(figure, lead, name, peers).join(' '),
-    ranges.length > 0 ? `Under ${name(lead)}, ${ranges.join(' ').replace(/^C/, 'c')}` : '',
+    ranges.length > 0 ? `Under ${name(lead)}, ${ranges.join(' ').replace(/^./, (letter) => letter.toLowerCase())}` : '',
     report.mobility && !isMobile(report)
       ? 'No client was handed over while playing a stream, so handovers are not scored.'
       : '',

@@ -1,4 +1,6 @@
+import { formatBytes } from '../common/quantities.js';
 import { strategies } from '../placement/strategies.js';
+import type { CheckedScenario } from '../replay/scenario.js';
 import type { SweepReport } from '../replay/sweep/results.js';
 import type { TraceSummary } from '../traces/summary.js';
 import { drawChart } from './chart.js';
@@ -34,6 +36,8 @@ export interface PageContent {
   report: SweepReport;
   extra: ExtraRuns;
   files: ReadFile[];
+  /** The first setting, with its defaults filled in. */
+  settings: CheckedScenario;
   command: string;
   /** As JSON, where it came from a file that the reader will not have. */
   scenario?: string;
@@ -80,7 +84,8 @@ function result({ report, extra }: PageContent): Content {
   const choices = firstSetting(report).filter((row) => !isBound(row)).length;
   const setting = settingsText(lead.settings).join(', ');
   const cards = keyFigures(report).map(
-    ({ value, margin, label }) => markup`<div><b>${value} <small>${margin}</small></b>${label}</div>`,
+    ({ value, margin, label }) =>
+      markup`<div><b>${value}</b>${margin && markup`<small>${margin}</small>`}${label}</div>`,
   );
   return markup`<p class="aside">${choices > 1 && `The ${isMobile(report) ? 'most seamless' : 'highest hit ratio'} of ${choices} choices: `}<b>${lead.strategy}</b>, with caches of ${sizeOf(lead)} that evict by ${lead.eviction}.${setting && ` Words and charts hold the swept keys at ${setting}, unless they say otherwise.`}</p>
 <div class="cards">${cards}</div>${findings(report, extra).map((text) => markup`<p>${text}</p>`)}`;
@@ -105,7 +110,7 @@ function curves({ report, extra }: PageContent, chosen: Curves): Content {
     charts([...chosen.tradeOff(), ...chosen.bySize(), ...chosen.sweeps()]),
     rows.length > 0 && [
       extraRunsTable(report, rows),
-      markup`<p class="aside">The runs asked for made no curve, so ${counted(rows.length, 'extra run')} ${were} played, with seed ${String(report.seed)}. ${they} drawn hollow. --no-extra-runs skips them.</p>`,
+      markup`<p class="aside">The runs asked for made no curve, so ${counted(rows.length, 'extra run')} ${were} played, with seed ${String(report.seed)}. ${they} drawn hollow${seedsOf(report).length > 1 && ', and unlike the solid points are not means'}. --no-extra-runs skips them.</p>`,
     ],
     extra.problems.map((problem) => markup`<p class="caution">An extra run could not be played: ${problem}</p>`),
   ];
@@ -119,7 +124,23 @@ function neighbours(report: SweepReport): Content {
 ${figure('neighbour-graph', svg, caption)}${worstTable(row.flows)}${buildingsTable(row.flows)}`;
 }
 
-function input({ report, files }: PageContent): Content {
+function linkText({ delay, bandwidth }: { delay: number; bandwidth: number }): string {
+  const rate = Number.isFinite(bandwidth) ? formatBytes(bandwidth).replace(/B$/, 'bit/s') : 'unlimited';
+  return `${Number((1000 * delay).toPrecision(6))} ms, ${rate}`;
+}
+
+/** What the delays and byte counts rest on, though no trace gave it. */
+function assumptions(report: SweepReport, { links, outage, objectSize }: CheckedScenario): string[] {
+  return [
+    `client to edge: ${linkText(links.access)}; gateway to origin: ${linkText(links.origin)}`,
+    isMobile(report)
+      ? `a handover cuts the data path for ${whole(1000 * outage)} ms`
+      : `an object whose size nothing else gives is ${formatBytes(objectSize)}`,
+    ...report.notes,
+  ];
+}
+
+function input({ report, files, settings }: PageContent): Content {
   const { mobility, requestTrace, topology } = report;
   const skipped = [...(mobility?.skippedRows ?? []), ...(requestTrace?.skipped ?? [])];
   const lines = (texts: string[]) => texts.length > 0 && texts.map((text) => markup`<div>${text}</div>`);
@@ -148,7 +169,8 @@ function input({ report, files }: PageContent): Content {
       ],
       ['Swept', lines(sweptAxes(report).map(({ key, values }) => `${key}: ${listed(values)}`))],
       ['Skipped', lines(skipped.map(({ count, reason }) => `${counted(count, 'row')}: ${reason}`))],
-      ['Assumed', lines(report.notes)],
+      ['Warnings', lines(report.warnings ?? [])],
+      ['Assumed', lines(assumptions(report, settings))],
     ]),
     report.axes.length > 0 && markup`<p class="aside">The counts are those of the first setting and seed.</p>`,
     files.length > 0 && filesTable(files),
@@ -173,7 +195,7 @@ function terms(report: SweepReport): Content {
   return [
     markup`<h3>Strategies</h3>`,
     facts(
-      policies.map(({ name, summary, credit }) => [name, `${summary}${credit ? ` (${credit})` : ''}`]),
+      policies.map(({ name, summary, credit }) => [name, `${summary}${credit ? `; ${credit}` : ''}`]),
       'terms',
     ),
     markup`<h3>Figures</h3>`,

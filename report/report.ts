@@ -1,6 +1,7 @@
 import { access, constants, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { relative, resolve } from 'node:path';
 import { badOption, InputError, systemCause } from '../common/errors.js';
+import { checkScenario } from '../replay/scenario.js';
 import { expandGrid } from '../replay/sweep/grid.js';
 import { digestsOf, inputsOf, mapPaths, programVersion } from '../replay/sweep/inputs.js';
 import type { SweepOptions, SweepReport, SweepScenario } from '../replay/sweep/sweep.js';
@@ -48,7 +49,8 @@ const shown = (path: string) => (relative('.', path).startsWith('..') ? path : r
 
 export async function writeReport(file: string, request: ReportRequest): Promise<void> {
   const { scenario, report, command, isFromFile, extraRuns, options } = request;
-  const inputs = await inputsOf(expandGrid(scenario).points.map((point) => point.scenario));
+  const { points } = expandGrid(scenario);
+  const inputs = await inputsOf(points.map((point) => point.scenario));
   const digests = await digestsOf(inputs.filter(({ readsOnce }) => !readsOnce));
   const files = inputs.map(({ path, bytes }) => ({ file: shown(path), bytes, sha256: digests[resolve(path)] }));
 
@@ -62,7 +64,8 @@ export async function writeReport(file: string, request: ReportRequest): Promise
     ([key, value]) => `  "${key}": ${JSON.stringify(value)}`,
   );
   const written = isFromFile ? `{\n${lines.join(',\n')}\n}` : undefined;
-  const page = renderPage({ report, extra, files, command, scenario: written, version: programVersion() });
+  const settings = checkScenario(points[0].scenario);
+  const page = renderPage({ report, extra, files, settings, command, scenario: written, version: programVersion() });
   await withDraft(file, async (draft) => {
     await writeFile(draft, page);
     await rename(draft, file);

@@ -20,7 +20,7 @@ nav { display: flex; flex-wrap: wrap; gap: 4px 18px; margin-top: 14px; font-size
 .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)); gap: 12px; margin: 16px 0 20px }
 .cards div { padding: 12px 14px; border: 1px solid ${RULE}; border-radius: 8px; color: ${FAINT_INK}; font-size: 13px; line-height: 1.35 }
 .cards b { display: block; margin-bottom: 2px; color: ${INK}; font-size: 25px }
-.cards small { font-size: 13px; font-weight: 400; white-space: nowrap }
+.cards small { display: block; margin-bottom: 4px; color: ${INK}; font-size: 13px }
 .cards div:first-child { border-color: ${BLUE}; background: #f0f7fc }
 .bar { display: flex; align-items: baseline; justify-content: space-between; gap: 16px; margin: 22px 0 6px }
 .save { flex: none; padding: 2px 10px; border: 1px solid #c3ced9; border-radius: 5px; font-size: 12px; text-decoration: none }
@@ -62,6 +62,7 @@ pre { margin: 10px 0; padding: 12px 14px; border-radius: 6px; background: #f1f4f
   figure svg { min-width: 0 }
   .scroll { overflow: visible }
   table { font-size: 10px }
+  td.text { overflow-wrap: anywhere }
   th, td { padding: 4px }
   td small { font-size: 9px }
   .meter { width: 40px }

@@ -59,7 +59,7 @@ export function comparisonTables(report: SweepReport): Markup[] {
   const best = mainFigure(report).of;
   const names: Column<Row>[] = nameColumns(report).map(({ title, cell }) => ({
     title,
-    isText: true,
+    isText: title !== 'cache',
     cell: (row) => [cell(row), title === 'strategy' && isBound(row) && markup` <span class="tag">bound</span>`],
   }));
   if (summaries.some(({ seeds }) => seeds < seedsOf(report).length))

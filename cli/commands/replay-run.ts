@@ -9,7 +9,7 @@ import { commandLine } from '../output/command-line.js';
 import { ProgressBar } from '../output/progress.js';
 import { replayText } from '../output/replay-text.js';
 import { printable, printJson } from '../output/table.js';
-import { warnOfSkippedRows } from '../output/trace-text.js';
+import { printWarnings, warnOfSkippedRows } from '../output/trace-text.js';
 import { untilStopped } from '../signals.js';
 import { scenarioFrom } from './replay-scenario.js';
 
@@ -81,6 +81,7 @@ export async function runReplay(file: string | undefined, flags: ReplayFlags, co
     bar.clear();
     warnOfSkippedRows(report.mobility?.skippedRows);
     warnOfSkippedRows(report.requestTrace?.skipped);
+    printWarnings(report.warnings);
     print(report, flags);
     tellOfFailures(report, tell);
     if (page === undefined) return;

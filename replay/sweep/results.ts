@@ -30,6 +30,8 @@ export interface RunSummary extends RunNames {
 
 /** The fields that `replay` also has describe the first setting. */
 export interface SweepReport extends Omit<ReplayReport, 'results'> {
+  /** What is suspicious about the request trace, if anything. */
+  warnings?: string[];
   axes: Grid['axes'];
   results: SweepResult[];
   summaries: RunSummary[];

@@ -53,8 +53,13 @@ async function firstReadable(points: readonly Point[], here: Performer, signal?:
     signal?.throwIfAborted();
     try {
       const start = performance.now();
-      const { heading, runs } = await here.prepare(scenario);
-      return { heading, runs: runs.map(namesOf), readingMs: performance.now() - start };
+      const { heading, runs, requestTrace } = await here.prepare(scenario);
+      const warnings = (requestTrace?.warnings ?? []).filter((warning) => !heading.notes.includes(warning));
+      return {
+        heading: { ...heading, ...(warnings.length > 0 && { warnings }) },
+        runs: runs.map(namesOf),
+        readingMs: performance.now() - start,
+      };
     } catch (error) {
       firstError ??= error;
     }

@@ -41,6 +41,7 @@ describe('lists', () => {
       { topology: ['line:caches=2', 'line:caches=3', 'tree'] },
     ],
     [{ mobility: [['/d/a', '/d/b'], ['/d/e/c']] }, { mobility: ['a + b', 'e/c'] }],
+    [{ nodes: { edge: { admission: 'lce,lcd', cacheSize: [1, 2] } } }, { 'nodes.edge.admission': ['lce', 'lcd'], 'nodes.edge.cacheSize': [1, 2] }],
     [{ edges: 'ap,building' }, { edges: ['ap', 'building'] }],
   ])('%j is swept', (scenario, axes) => expect(axesOf(scenario)).toEqual(axes));
 
@@ -91,6 +92,13 @@ describe('lists', () => {
       { settings: { requests: 'a.txt' }, hits: 1 },
       { settings: { requests: 'b.txt' }, hits: 2 },
     ]);
+  });
+
+  test('so is a path under a key that can also hold a name', async () => {
+    const file = scratchFile('a.yaml', 'friends: [small-world, pairs.txt]\n');
+    const pairs = join(dirname(file), 'pairs.txt');
+    writeFileSync(pairs, '0 1\n');
+    expect((await readSweep(file)).friends).toEqual(['small-world', pairs]);
   });
 
   test('a file without lists reads as it does for a plain replay', async () => {

@@ -55,6 +55,13 @@ describe('the words', () => {
     expect(third).toContain('as no real network can, oracle reached 100.0% seamless');
   });
 
+  test.each([1, 2])('quote extra runs only beside one seed, not a mean (%i)', async (repeat) => {
+    const scenario = { workload, repeat };
+    const report = await sweep(scenario);
+    const words = findings(report, await playExtraRuns(scenario, report, {})).join(' ');
+    expect(words.includes('with caches of 6 objects')).toBe(repeat === 1);
+  });
+
   test.each([
     ['lru,fifo', true],
     ['lru', false],
