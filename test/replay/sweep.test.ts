@@ -41,7 +41,10 @@ describe('lists', () => {
       { topology: ['line:caches=2', 'line:caches=3', 'tree'] },
     ],
     [{ mobility: [['/d/a', '/d/b'], ['/d/e/c']] }, { mobility: ['a + b', 'e/c'] }],
-    [{ nodes: { edge: { admission: 'lce,lcd', cacheSize: [1, 2] } } }, { 'nodes.edge.admission': ['lce', 'lcd'], 'nodes.edge.cacheSize': [1, 2] }],
+    [
+      { nodes: { edge: { admission: 'lce,lcd', cacheSize: [1, 2] } } },
+      { 'nodes.edge.admission': ['lce', 'lcd'], 'nodes.edge.cacheSize': [1, 2] },
+    ],
     [{ edges: 'ap,building' }, { edges: ['ap', 'building'] }],
   ])('%j is swept', (scenario, axes) => expect(axesOf(scenario)).toEqual(axes));
 
