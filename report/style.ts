@@ -39,7 +39,7 @@ td small { display: block; font-size: 11px; font-weight: 400; line-height: 1.2 }
 .rank { display: inline-block; width: 19px; border-radius: 50%; background: ${RED}; color: #fff; font-size: 11px; font-weight: 700; line-height: 19px; text-align: center }
 figure { margin: 20px 0 28px }
 figure .scroll { border: 1px solid ${RULE}; border-radius: 8px }
-figure svg { display: block; width: 100%; min-width: 620px; height: auto }
+figure svg { display: block; width: 100%; min-width: 620px; height: auto; border-radius: 8px }
 figcaption.bar { margin: 8px 0 0 }
 dl { display: grid; grid-template-columns: 130px minmax(0, 1fr); gap: 6px 16px; margin: 12px 0; font-size: 14px }
 dd { margin: 0 }
@@ -61,7 +61,9 @@ pre { margin: 10px 0; padding: 12px 14px; border-radius: 6px; background: #f1f4f
   figure, tr, pre, .cards { break-inside: avoid }
   figure svg { min-width: 0 }
   .scroll { overflow: visible }
-  table { font-size: 10px }
+  h1 { font-size: 24px }
+  .cards b { font-size: 20px }
+  table, .tag { font-size: 10px }
   td.text { overflow-wrap: anywhere }
   th, td { padding: 4px }
   td small { font-size: 9px }
