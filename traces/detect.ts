@@ -40,8 +40,15 @@ const CONTAINERS = {
   d0cf11e0: 'is a workbook; save the sheet as CSV',
 };
 
-/** Finds the format of a file that should be of one of `kinds`, or says what is wrong with it. */
-export async function detect<Kind extends FormatKind>(source: Source, kinds: Kind[]): Promise<Recognised<Kind>> {
+/**
+ * Finds the format of a file that should be of one of `kinds`, or says what is wrong with it.
+ * `likely` is tried first, which saves most of the work in a folder of thousands of small files.
+ */
+export async function detect<Kind extends FormatKind>(
+  source: Source,
+  kinds: Kind[],
+  likely?: string,
+): Promise<Recognised<Kind>> {
   const isWanted = ({ kind }: Format<FormatKind>) => kinds.includes(kind as Kind);
   const firstOf = async (candidates: readonly Format<FormatKind>[]) => {
     for (const { name, kind, recognise } of candidates) {
@@ -60,7 +67,8 @@ export async function detect<Kind extends FormatKind>(source: Source, kinds: Kin
   // A folder of traces can hold their access-point list as well.
   const isOpen = ({ kind }: Format<FormatKind>) =>
     named.length === 0 || (kind === 'access-points' && kinds.length > 1 && named.every((one) => one.kind !== kind));
-  const found = await firstOf([...formats.filter(isWanted).filter(isOpen), ...named]);
+  const open = formats.filter(isWanted).filter(isOpen);
+  const found = await firstOf([...open.filter(({ name }) => name === likely), ...open, ...named]);
   if (found) return found;
 
   const { noun, expected } = KINDS[kinds[0]];

@@ -26,6 +26,8 @@ export interface MobilityFiles {
 /** Gathers the content of files, one by one. */
 export class MobilityReader {
   readonly lists: ListFile[] = [];
+  /** Of the last file that held a trace. */
+  lastFormat?: string;
   private readonly contents: FromFile<Associations | Fixes>[] = [];
   private readonly logs = new WifiLogs();
   private readonly formatNames = new Set<string>();
@@ -48,6 +50,7 @@ export class MobilityReader {
     const used = content.type === 'wifi-log' ? content.events.length : content.times.length;
     skips.refuseIfMostlySkipped((content.type === 'fixes' && content.rowsRead) || used);
     this.formatNames.add(format.name);
+    this.lastFormat = format.name;
     if (content.type === 'wifi-log') this.logs.add(content, file);
     else if (used > 0) this.contents.push({ ...content, file });
   }
@@ -77,7 +80,10 @@ export async function readMobilityFiles(paths: string[], hints: InputHints = {})
   const findings = new Findings();
   const reader = new MobilityReader(findings, hints);
   await Source.each(paths, await settingsOf(hints), findings, async (source, inFolder) =>
-    reader.add(source, await detect(source, inFolder ? ['mobility', 'access-points'] : ['mobility'])),
+    reader.add(
+      source,
+      await detect(source, inFolder ? ['mobility', 'access-points'] : ['mobility'], reader.lastFormat),
+    ),
   );
   return reader.finish(paths[0]);
 }

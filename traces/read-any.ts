@@ -25,7 +25,7 @@ export async function readAny(paths: string[], options: MobilityOptions & { seed
   const requests = new RequestReader(findings);
   const seen = new Map<FormatKind, { file: string; name: string }>();
   await Source.each(paths, await settingsOf(options), findings, async (source) => {
-    const format = await detect(source, ['mobility', 'access-points', 'requests']);
+    const format = await detect(source, ['mobility', 'access-points', 'requests'], mobility.lastFormat);
     const rival = [...seen].find(([kind]) => (kind === 'requests') !== (format.kind === 'requests'))?.[1];
     if (rival) throw badFile(`is ${format.name}, but ${rival.file} is ${rival.name}; name them apart`, source.file);
     seen.set(format.kind, { file: source.file, name: format.name });

@@ -8,6 +8,14 @@ import type { RequestTrace } from './request-trace.js';
 
 export type RequestColumns = Omit<RequestTrace, 'skipped' | 'format'>;
 
+/** In 32-bit words; the id takes two. */
+export interface RecordLayout {
+  stride: number;
+  time: number;
+  id: number;
+  size: number;
+}
+
 /** Gathers the requests of one or more files: all as bare keys, all as binary records, or all as rows of a log. */
 export class RequestLog {
   readonly rows = new RequestRows();
@@ -28,22 +36,27 @@ export class RequestLog {
     this.objects[this.length++] = this.keys.idOf(key);
   }
 
-  /** Makes room for the next `count` calls of `addRecord`, which leaves that check out of its loop. */
+  /** Makes room for `count` more records. */
   reserveRecords(count: number): void {
     checkRowCount(this.length + count);
     this.objects = withRoomFor(this.objects, this.length + count);
     this.times = withRoomFor(this.times, this.length + count);
   }
 
-  addRecord(idLow: number, idHigh: number, size: number, time: number): void {
-    const unseen = this.numericIds.size;
-    const object = this.numericIds.idOf(idLow, idHigh);
-    if (object === unseen) {
-      this.sizes = withRoomFor(this.sizes, object);
-      this.sizes[object] = size;
+  /** Adds records of 32-bit words, in which `layout` gives the place of each field. */
+  addRecords(words: Int32Array, count: number, { stride, time, id, size }: RecordLayout): void {
+    this.reserveRecords(count);
+    const objects = this.objects.subarray(this.length);
+    const times = this.times.subarray(this.length);
+    let unseen = this.numericIds.size;
+    this.numericIds.number(words, id, stride, count, objects);
+    this.sizes = withRoomFor(this.sizes, this.numericIds.size);
+    const { sizes } = this;
+    for (let i = 0, word = 0; i < count; i++, word += stride) {
+      times[i] = words[word + time] >>> 0;
+      if (objects[i] === unseen) sizes[unseen++] = words[word + size] >>> 0;
     }
-    this.times[this.length] = time;
-    this.objects[this.length++] = object;
+    this.length += count;
   }
 
   columns(findings: Findings): RequestColumns {
@@ -54,7 +67,7 @@ export class RequestLog {
     return {
       objects,
       objectCount,
-      sizes: this.sizes.slice(0, objectCount),
+      sizes: this.sizes.subarray(0, objectCount),
       times: this.times.subarray(0, this.length),
     };
   }

@@ -65,7 +65,7 @@ test.each([
   ['metres under lat and lon', lines('AP,lat,lon', 'P,21534,32313'), /:2: .*not a longitude and a latitude/],
   ['a point with no name', collection(feature('Point', [18, 59], {})), /feature 1: .* no "name"/],
   ['a map grid', '{"crs":{"properties":{"name":"EPSG:3006"}},"features":[]}', /coordinates are in "EPSG:3006"/],
-  ['broken JSON', '{"features":[\n{"a":1,}]}', /:2: not valid JSON/],
+  ['broken JSON', '{"features":[\n{"a":1 2}]}', /:2: not valid JSON/],
 ])('refuses %s', async (_, content, message) => {
   expect((await refusalOf(read(content))).message).toMatch(message);
 });

@@ -58,3 +58,7 @@ export function oracleRecords(records) {
   });
   return bytes;
 }
+
+/** A request trace as `[time, client, object, size]`. */
+export const requestsOf = ({ objects, objectNames, times, clients, clientNames, sizes }) =>
+  [...objects].map((object, row) => [times?.[row], clientNames?.[clients[row]], objectNames[object], sizes?.[object]]);

@@ -2,8 +2,8 @@ import { NONE } from '../../common/ids.js';
 import type { Associations } from '../format.js';
 import type { Findings } from '../input/findings.js';
 
-/** The rows of a poll have one time, or else follow each other within seconds as the access points answer. */
-const SILENCES = [0, 10];
+/** The rows of a poll follow each other within seconds as the access points answer, or else have one time. */
+const SILENCES = [10, 0];
 const MIN_POLLS = 3;
 /** The share of polls that must come at the usual period, give or take a tenth. */
 const MIN_REGULAR = 0.7;
@@ -33,11 +33,17 @@ function splitAt(silence: number, times: Float64Array, order: Uint32Array): Poll
 }
 
 /** What tells polls from events on a coarse clock: most clients are listed again, unmoved, in the very next one. */
-function mostlyRepeat({ clients, places }: Associations, order: Uint32Array, { numbers }: Polls): boolean {
-  const listedIn = new Map<string, number>();
+function mostlyRepeat(
+  { clients, places, placeNames }: Associations,
+  order: Uint32Array,
+  { numbers, period = 0 }: Polls,
+): boolean {
+  // Polls come no faster than this, whereas a busy log has events in every second.
+  if (period < 2) return false;
+  const listedIn = new Map<number, number>();
   let [repeats, later] = [0, 0];
   for (const row of order) {
-    const key = `${clients[row]} ${places[row]}`;
+    const key = clients[row] * (placeNames.length + 1) + places[row] + 1;
     if (numbers[row] > 0) later++;
     if (listedIn.get(key) === numbers[row] - 1) repeats++;
     listedIn.set(key, numbers[row]);
@@ -48,7 +54,7 @@ function mostlyRepeat({ clients, places }: Associations, order: Uint32Array, { n
 function findPolls(rows: Associations, order: Uint32Array): Polls | undefined {
   if (rows.filtered) return undefined;
   // The start of a large trace is evidence enough.
-  const start = order.subarray(0, 200_000);
+  const start = order.subarray(0, 500_000);
   const silence = SILENCES.find((candidate) => {
     const polls = splitAt(candidate, rows.times, start);
     return polls.period !== undefined && (rows.polled || mostlyRepeat(rows, start, polls));
@@ -85,7 +91,11 @@ export function withoutDoubleSightings(rows: Associations, order: Uint32Array, f
       const merit = (row: number) => 2 * Number(places[row] === current) + Number(nextPlaces.has(places[row]));
       const name = (row: number) => placeNames[places[row]] ?? '';
       const [best] = sightings.sort(
-        (a, b) => (signals && signals[b] - signals[a]) || merit(b) - merit(a) || (name(a) < name(b) ? -1 : 1),
+        (a, b) =>
+          Number(places[a] < 0) - Number(places[b] < 0) ||
+          (signals && signals[b] - signals[a]) ||
+          merit(b) - merit(a) ||
+          (name(a) < name(b) ? -1 : 1),
       );
       if (sightings.some((row) => places[row] !== places[best])) doubles++;
       isKept[best] = 1;

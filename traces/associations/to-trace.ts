@@ -23,7 +23,7 @@ export function associationsToTrace(
   const byTime = timeOrder(rows.times);
   const hasStays = rows.ends !== undefined || rows.places.some((place) => place < NONE);
   if (rows.ends) findings.detect('rows', 'intervals');
-  const order = hasStays ? byTime : withoutDoubleSightings(rows, byTime, findings);
+  const order = rows.ends ? byTime : withoutDoubleSightings(rows, byTime, findings);
   const builder = hasStays ? settleStays(rows, order, gap, findings) : TraceBuilder.of(rows, order);
   const facts = { skipped: findings.skipped, wallClock, format, synthetic: false };
   const trace = builder.build(rows.clientNames, describePlaces(rows.placeNames, list), facts);

@@ -1,12 +1,14 @@
 import { createReadStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf, unreadableFile } from '../../common/errors.js';
 import { badFile } from './faults.js';
 import { LIMITS, limitExceeded } from './limits.js';
 
-const CHUNK_BYTES = 256 * 1024;
+const HEAD_BYTES = 256 * 1024;
+/** The text of a larger chunk would count as a large object, for which V8 maps fresh memory each time. */
+const CHUNK_BYTES = 64 * 1024;
 const GZIP_MAGIC = Buffer.of(0x1f, 0x8b, 0x08);
 
 export const STANDARD_INPUT = '-';
@@ -18,6 +20,8 @@ export interface Bytes {
   complete: boolean;
   /** The whole content, `head` included. Can be read once. */
   chunks: AsyncIterable<Buffer>;
+  /** In place of `chunks`, and faster: the reader may change a chunk, but not keep it past the next. */
+  borrowedChunks(size: number): AsyncIterable<Buffer>;
   /** How long the content is expected to be; 0 for gzip and pipes. */
   knownLength: number;
   gzipped: boolean;
@@ -26,7 +30,7 @@ export interface Bytes {
   close(): void;
 }
 
-/** A file's content, decompressed if it is gzip. It is opened once and never rewound, so a pipe will do. */
+/** A file's content, decompressed if it is gzip. Only a regular file is ever opened again, so a pipe will do. */
 export async function openBytes(file: string): Promise<Bytes> {
   const isStandardInput = file === STANDARD_INPUT;
   if (isStandardInput && process.stdin.destroyed) throw badFile('standard input can be read only once', file);
@@ -45,9 +49,12 @@ export async function openBytes(file: string): Promise<Bytes> {
     const plain = await peek(stored());
     const gzipped = plain.head.subarray(0, GZIP_MAGIC.length).equals(GZIP_MAGIC);
     const stats = isStandardInput ? undefined : await stat(file).catch(() => undefined);
+    const content = gzipped ? await peek(gunzip(plain.chunks, file)) : plain;
+    const knownLength = stats?.isFile() && !gzipped ? stats.size : 0;
     return {
-      ...(gzipped ? await peek(gunzip(plain.chunks, file)) : plain),
-      knownLength: stats?.isFile() && !gzipped ? stats.size : 0,
+      ...content,
+      borrowedChunks: (size) => (knownLength > 0 ? reread(file, size) : content.chunks),
+      knownLength,
       gzipped,
       modified: (stats?.isFile() ? stats.mtimeMs : Date.now()) / 1000,
       close,
@@ -61,7 +68,7 @@ export async function openBytes(file: string): Promise<Bytes> {
 async function peek(source: AsyncGenerator<Buffer>): Promise<Pick<Bytes, 'head' | 'complete' | 'chunks'>> {
   const parts: Buffer[] = [];
   let complete = false;
-  for (let length = 0; length < CHUNK_BYTES && !complete; ) {
+  for (let length = 0; length < HEAD_BYTES && !complete; ) {
     const next = await source.next();
     if (next.done) complete = true;
     else {
@@ -75,6 +82,28 @@ async function peek(source: AsyncGenerator<Buffer>): Promise<Pick<Bytes, 'head' 
     yield* source;
   }
   return { head, complete, chunks: chunks() };
+}
+
+/** Fills one buffer while the reader works on the other. */
+async function* reread(file: string, size: number): AsyncGenerator<Buffer> {
+  const fail = (error: unknown) => Promise.reject(unreadableFile(file, error));
+  const handle = await open(file).catch(fail);
+  const buffers = [Buffer.alloc(size), Buffer.alloc(size)];
+  const fill = (turn: number, position: number) => handle.read(buffers[turn % 2], 0, size, position);
+  let next = fill(0, 0);
+  try {
+    for (let turn = 1, position = 0; ; turn++) {
+      const { buffer, bytesRead } = await next.catch(fail);
+      if (bytesRead === 0) return;
+      position += bytesRead;
+      next = fill(turn, position);
+      // A failure is reported in its turn, above.
+      next.catch(() => {});
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await handle.close();
+  }
 }
 
 async function* gunzip(compressed: AsyncIterable<Buffer>, file: string): AsyncGenerator<Buffer> {

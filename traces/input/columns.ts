@@ -1,9 +1,9 @@
 /** The names that each kind of column goes by, written as `plainName` leaves them. The earlier name wins. */
 const NAMES = {
-  time: `timestamp datetime time associationtime assoctime eventtime starttime connecttime sessionstart
-    sessionstarttime acctstarttime associatedat connectedat connectiontime startedat polltime polltimestamp polledat
-    snapshottime ts t epoch unixtime timeutc timestamputc localtime timelocal timeiso8601 recordedat start begin
-    seconds sec`,
+  time: `polltime polltimestamp polledat snapshottime timestamp datetime time associationtime assoctime eventtime
+    starttime connecttime sessionstart sessionstarttime acctstarttime associatedat connectedat connectiontime
+    startedat ts t epoch unixtime timeutc timestamputc localtime timelocal timeiso8601 recordedat start begin seconds
+    sec`,
   date: 'date day eventdate startdate',
   client: `client clientid clientmac clientmacaddress macaddress mac macaddr device deviceid devicemac
     devicemacaddress station sta stamac stationmac callingstationid clientname user userid username track trackid

@@ -4,6 +4,19 @@ import { badFile } from './faults.js';
 
 const REPLACEMENT = '\ufffd';
 const ACCENTED_AS_UTF8 = /[\u00a0-\ufffc]/;
+/** No Western word has four different accents or signs in a row; Cyrillic and East Asian code pages give little else. */
+const NOT_WESTERN = /([^\0-\xa0])(?!\1)([^\0-\xa0])(?!\1|\2)[^\0-\xa0]{2}|(?:ƒ[@-~]){3}/;
+const XML_DECLARATION = /^<\?xml[^>]{0,100}\sencoding\s*=\s*["']([\w.:-]+)/;
+
+/** What an XML file says of itself, unless that is Unicode or Western, which editors often leave wrong. */
+function declaredEncoding(head: Buffer): string | undefined {
+  try {
+    const { encoding } = new TextDecoder(XML_DECLARATION.exec(head.toString('latin1', 0, 200))?.[1]);
+    return /^utf-|1252$/.test(encoding) ? undefined : encoding;
+  } catch {
+    return undefined;
+  }
+}
 
 /** UTF-16 shows by its byte-order mark, or by the zero half of each ASCII character. */
 export function utf16Variant(head: Buffer): string | undefined {
@@ -31,9 +44,9 @@ export class Decoder {
     private readonly file: string,
     head: Buffer,
   ) {
-    const utf16 = utf16Variant(head);
-    this.decoder = new TextDecoder(utf16 ?? 'utf-8', { fatal: true });
-    this.settled = utf16 !== undefined || head.toString('hex', 0, 3) === 'efbbbf';
+    const known = utf16Variant(head) ?? declaredEncoding(head);
+    this.decoder = new TextDecoder(known ?? 'utf-8', { fatal: true });
+    this.settled = known !== undefined || head.toString('hex', 0, 3) === 'efbbbf';
   }
 
   get encoding(): string {
@@ -42,6 +55,11 @@ export class Decoder {
 
   decode(chunk: Buffer): string {
     const text = !this.settled && isAscii(chunk) ? chunk.toString('latin1') : this.decodeBeyondAscii(chunk);
+    const foreign = this.decoder.encoding === 'windows-1252' && !isAscii(chunk) && NOT_WESTERN.exec(text);
+    if (foreign) {
+      const cause = 'the text is in neither UTF-8 nor a Western code page; save the file again as UTF-8';
+      throw badFile(cause, this.file, this.line + countLineFeeds(text.slice(0, foreign.index)));
+    }
     this.line += countLineFeeds(text);
     return text;
   }

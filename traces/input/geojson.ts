@@ -2,8 +2,10 @@ import { messageOf } from '../../common/errors.js';
 import { type Role, recogniseColumns } from './columns.js';
 import { badFile, quote } from './faults.js';
 import { LIMITS, limitExceeded } from './limits.js';
+import { parseLooseJson } from './loose-json.js';
 import { checkDegrees, NO_POSITION, type Reading } from './positions.js';
 import type { Source } from './source.js';
+import { withoutDebris } from './text.js';
 
 type JsonObject = Record<string, unknown>;
 
@@ -26,7 +28,7 @@ export const asObject = (value: unknown): JsonObject =>
 export const asArray = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 export const asText = (value: unknown): string =>
-  typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+  typeof value === 'string' || typeof value === 'number' ? withoutDebris(String(value)).trim() : '';
 
 /** The features of a GeoJSON file; none for any other file. Several formats may ask, and it is parsed once. */
 export function featuresOf(source: Source): Promise<Feature[]> {
@@ -81,7 +83,7 @@ async function readJson(source: Source): Promise<unknown> {
   }
   checkNesting(text, file);
   try {
-    return JSON.parse(text);
+    return parseLooseJson(text);
   } catch (error) {
     const position = /position (\d+)/.exec(messageOf(error));
     const cause = `not valid JSON: ${messageOf(error).replace(/\s+/g, ' ')}`;

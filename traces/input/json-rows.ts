@@ -1,7 +1,8 @@
 import { badFile, type SkipCounter } from './faults.js';
 import { LIMITS, limitExceeded } from './limits.js';
+import { parseLooseJson } from './loose-json.js';
 import type { Source } from './source.js';
-import type { LineHandler } from './text.js';
+import { type LineHandler, withoutDebris } from './text.js';
 
 /** An object's values as text. Those of a nested object are under dotted keys. */
 export type JsonRow = Map<string, string>;
@@ -12,7 +13,7 @@ const NOT_BY_LINE = /^\s*(?:\[\s*\{|\{[ \t]*[\r\n])/;
 function flatten(object: object, prefix: string, depth: number, row: JsonRow): boolean {
   if (depth > LIMITS.nesting) return false;
   for (const [key, value] of Object.entries(object)) {
-    if (typeof value !== 'object') row.set(prefix + key, String(value).trim());
+    if (typeof value !== 'object') row.set(prefix + key, withoutDebris(String(value)).trim());
     else if (value === null) row.set(prefix + key, '');
     else if (!flatten(value, `${prefix}${key}.`, depth + 1, row)) return false;
   }
@@ -27,7 +28,7 @@ function parseRow(text: string, file: string, line: number): JsonRow | undefined
   try {
     // Ids of 64 bits would be rounded as numbers, and different ones become the same.
     const exact = /\d{16}/.test(bare) ? bare.replace(/"(?:[^"\\]|\\.)*"|[-+.\de]+/gi, quoteIfLong) : bare;
-    object = JSON.parse(exact);
+    object = parseLooseJson(exact) as object;
   } catch {
     return undefined;
   }
@@ -103,7 +104,7 @@ export async function eachJsonRow(
   const read: LineHandler = (text, line) => {
     const row = parseRow(text, source.file, line);
     if (row) handle(row, line);
-    else skips.skip('not a JSON object', line, text);
+    else if (!text.trimStart().startsWith('//')) skips.skip('not a JSON object', line, text);
   };
   if (!NOT_BY_LINE.test(source.head)) return source.eachFilledLine(read);
   const splitter = new ObjectSplitter(source.file, read);

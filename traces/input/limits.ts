@@ -23,6 +23,7 @@ export const LIMITS = {
   loggedEvents: 5_000_000,
   /** A Map holds at most 2^24 entries. */
   distinctNames: 16_000_000,
+  nameBytes: 2 ** 30,
 };
 
 export function limitExceeded(cause: string, place?: FilePlace): InputError {

@@ -1,4 +1,5 @@
 import { type ColumnChoice, parseColumnChoice } from './column-choice.js';
+import type { Role } from './columns.js';
 import type { InputHints } from './hints.js';
 import { parseTimeFormat, type TimeFormat } from './time-format.js';
 import { Zone } from './zone.js';
@@ -18,7 +19,9 @@ export interface Settings {
 /** `mobility` tells that the same hints also describe a mobility trace. */
 export async function settingsOf(hints: InputHints & { mobility?: unknown }): Promise<Settings> {
   const columns = parseColumnChoice('--columns', hints.columns);
-  const namesObject = columns?.entries.some(({ role }) => role === 'object');
+  const names = (...roles: Role[]) => columns?.entries.some(({ role }) => roles.includes(role));
+  const namesObject = names('object');
+  const couldBeRequests = !hints.mobility && !names('ap', 'x', 'latitude');
   const timeFormat = await parseTimeFormat('--time-format', hints.timeFormat);
   return {
     formats: hints.format?.split(',').map((name) => name.trim().toLowerCase()),
@@ -26,7 +29,7 @@ export async function settingsOf(hints: InputHints & { mobility?: unknown }): Pr
     apsColumns: parseColumnChoice('--aps-columns', hints.apsColumns),
     requestColumns:
       parseColumnChoice('--request-columns', hints.requestColumns) ??
-      (namesObject || !hints.mobility ? columns : undefined),
+      (namesObject || couldBeRequests ? columns : undefined),
     timeFormat,
     requestTimeFormat: (await parseTimeFormat('--request-time-format', hints.requestTimeFormat)) ?? timeFormat,
     zone: hints.timezone === undefined ? undefined : await Zone.named(hints.timezone),

@@ -76,7 +76,7 @@ export class Source {
   get sample(): string[] {
     if (!this.sampled) {
       const lines = this.head === '' ? [] : this.head.split(LINE_BREAK, SAMPLE_LINES + 1).map(withoutDebris);
-      const lastIsCut = lines.length > SAMPLE_LINES || (!this.bytes.complete && lines.length > 1);
+      const lastIsCut = lines.length > SAMPLE_LINES || (!this.bytes.complete && lines.slice(0, -1).some(isFilled));
       this.sampled = lastIsCut ? lines.slice(0, -1) : lines;
     }
     return this.sampled;

@@ -1,5 +1,7 @@
+import { NONE } from '../../common/ids.js';
 import { LIMITS, limitExceeded } from './limits.js';
 import { detached } from './text.js';
+import { TextTable } from './text-table.js';
 
 const MAC_ADDRESS = /^(?:[\da-f]{2}(?:[:-][\da-f]{2}){5}|[\da-f]{4}(?:[.-][\da-f]{4}){2}|[\da-f]{6}-?[\da-f]{6})$/i;
 
@@ -12,21 +14,27 @@ export function deviceIdentity(name: string): string {
 export class Spellings {
   /** Indexed by id. */
   readonly names: string[] = [];
-  private readonly ids = new Map<string, number>();
+  private readonly ids = new TextTable();
 
   constructor(private readonly identityOf: (name: string) => string = (name) => name) {}
 
   idOf(spelling: string): number {
-    return this.ids.get(spelling) ?? this.learn(detached(spelling));
+    const id = this.ids.get(spelling);
+    return id === NONE ? this.learn(detached(spelling)) : id;
   }
 
   private learn(spelling: string): number {
-    if (this.ids.size >= LIMITS.distinctNames) {
-      throw limitExceeded(`a text trace can have at most ${LIMITS.distinctNames} distinct names`);
+    if (this.ids.size >= LIMITS.distinctNames || this.ids.bytes >= LIMITS.nameBytes) {
+      const most = `${LIMITS.distinctNames} distinct names, of ${LIMITS.nameBytes / 2 ** 30} GiB in all`;
+      throw limitExceeded(`a text trace can have at most ${most}`);
     }
     const identity = this.identityOf(spelling);
-    const id = this.ids.get(identity) ?? this.names.push(spelling) - 1;
-    this.ids.set(identity, id).set(spelling, id);
+    let id = this.ids.get(identity);
+    if (id === NONE) {
+      id = this.names.push(spelling) - 1;
+      this.ids.add(identity, id);
+    }
+    if (identity !== spelling) this.ids.add(spelling, id);
     return id;
   }
 }

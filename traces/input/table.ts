@@ -25,7 +25,9 @@ type IsEnough = (columns: Columns) => boolean;
 export function findTable(source: Source, isEnough: IsEnough, choice?: ColumnChoice): Table | undefined {
   if (/^\s*(?:\[\s*)?\{/.test(source.filledSample.slice(0, 2).join(''))) return undefined;
   if (choice && isByNumber(choice)) return findNumberedTable(source, isEnough, choice);
-  const lines = source.sample.slice(0, LIMITS.linesAboveHeader + 1);
+  const lines = source.sample
+    .slice(0, LIMITS.linesAboveHeader + 1)
+    .map((line) => (line.length > LIMITS.lineLength ? '' : line));
   // Blanks come last, since the words of a title can pass for column names.
   for (const delimiters of [DELIMITERS.filter((delimiter) => delimiter !== BLANKS), [BLANKS]]) {
     for (const [index, line] of lines.entries()) {

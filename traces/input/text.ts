@@ -24,15 +24,22 @@ export async function splitLines(
 ): Promise<void> {
   let line = 0;
   let unfinished = '';
+  let endsInReturn = false;
   const checkLength = (text: string) => {
     if (text.length <= maxLength) return;
     throw limitExceeded(`the line is longer than ${maxLength} characters`, { file, line: line + 1 });
   };
   for await (const next of texts) {
+    // A long line is not searched again with each chunk that it grows by.
+    if (!endsInReturn && !LINE_BREAK.test(next)) {
+      unfinished += next;
+      checkLength(unfinished);
+      continue;
+    }
     let text = unfinished + next;
     // A carriage return at the very end may be the first half of a line break.
-    const heldBack = text.endsWith('\r') ? '\r' : '';
-    if (heldBack) text = text.slice(0, -1);
+    endsInReturn = text.endsWith('\r');
+    if (endsInReturn) text = text.slice(0, -1);
     const lines = text.includes('\r') ? text.split(LINE_BREAK) : text.split('\n');
     unfinished = lines.pop() as string;
     const isClean = !DEBRIS.test(text);
@@ -41,7 +48,7 @@ export async function splitLines(
       handle(isClean ? whole : withoutDebris(whole), ++line);
     }
     checkLength(unfinished);
-    unfinished += heldBack;
+    if (endsInReturn) unfinished += '\r';
   }
   // Some Windows programs end a file with Ctrl-Z.
   const last = unfinished.replace('\x1a', '').replace('\r', '');

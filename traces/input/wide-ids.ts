@@ -1,43 +1,57 @@
-import { mix32 } from '../../common/random.js';
-
 /** Low half, high half, and the dense id plus one, so that zero marks a free slot. */
 const SLOT = 3;
 
-/** Gives each distinct 64-bit id, passed as two halves, a dense id: a hash table with linear probing. */
+/** Knuth's multiplicative hashing: the top bits of the product depend on all bits of the id. */
+const hashOf = (low: number, high: number) => Math.imul(low ^ Math.imul(high, 0x85ebca6b) ^ (low >>> 15), 0x9e3779b1);
+
+/** Gives each distinct 64-bit id a dense id: a hash table with linear probing. */
 export class WideIds {
   size = 0;
-  private mask = 1023;
-  private slots = new Int32Array(SLOT * (this.mask + 1));
+  private bits = 10;
+  private slots = new Int32Array(SLOT << this.bits);
 
-  idOf(low: number, high: number): number {
-    const at = this.slotOf(low, high);
-    const known = this.slots[at + 2];
-    if (known !== 0) return known - 1;
-    this.fill(at, low, high, ++this.size);
-    if (this.size * 2 > this.mask) this.grow();
-    return this.size - 1;
-  }
-
-  private slotOf(low: number, high: number): number {
-    const { slots, mask } = this;
-    for (let index = mix32(low ^ mix32(high)) & mask; ; index = (index + 1) & mask) {
-      const at = index * SLOT;
-      if (slots[at + 2] === 0 || (slots[at] === low && slots[at + 1] === high)) return at;
+  /**
+   * Numbers `count` ids, each two words of `words` (the low one first) from `start` on at every `stride`, into `ids`.
+   * Working in batches lets the processor wait for many slots at once, where one by one each would stall it.
+   */
+  number(words: Int32Array, start: number, stride: number, count: number, ids: Int32Array): void {
+    while (2 * (this.size + count) > 2 ** this.bits) this.grow();
+    const { slots } = this;
+    const [shift, end] = [32 - this.bits, slots.length];
+    // This loop has no branch to mispredict, and brings each first slot into the cache.
+    for (let i = 0, word = start; i < count; i++, word += stride) {
+      const at = (hashOf(words[word], words[word + 1]) >>> shift) * SLOT;
+      const difference = (slots[at] ^ words[word]) | (slots[at + 1] ^ words[word + 1]);
+      ids[i] = (slots[at + 2] - 1) | ((difference | (0 - difference)) >> 31);
     }
-  }
-
-  private fill(at: number, low: number, high: number, idPlusOne: number): void {
-    this.slots[at] = low;
-    this.slots[at + 1] = high;
-    this.slots[at + 2] = idPlusOne;
+    for (let i = 0, word = start; i < count; i++, word += stride) {
+      if (ids[i] >= 0) continue;
+      const low = words[word];
+      const high = words[word + 1];
+      let at = (hashOf(low, high) >>> shift) * SLOT;
+      while (slots[at + 2] !== 0 && (slots[at] !== low || slots[at + 1] !== high))
+        at = at + SLOT === end ? 0 : at + SLOT;
+      if (slots[at + 2] === 0) {
+        slots[at] = low;
+        slots[at + 1] = high;
+        slots[at + 2] = ++this.size;
+      }
+      ids[i] = slots[at + 2] - 1;
+    }
   }
 
   private grow(): void {
     const old = this.slots;
-    this.mask = this.mask * 2 + 1;
-    this.slots = new Int32Array(old.length * 2);
-    for (let at = 0; at < old.length; at += SLOT) {
-      if (old[at + 2] !== 0) this.fill(this.slotOf(old[at], old[at + 1]), old[at], old[at + 1], old[at + 2]);
+    const slots = new Int32Array(SLOT * 2 ** ++this.bits);
+    const shift = 32 - this.bits;
+    for (let from = 0; from < old.length; from += SLOT) {
+      if (old[from + 2] === 0) continue;
+      let at = (hashOf(old[from], old[from + 1]) >>> shift) * SLOT;
+      while (slots[at + 2] !== 0) at = (at + SLOT) % slots.length;
+      slots[at] = old[from];
+      slots[at + 1] = old[from + 1];
+      slots[at + 2] = old[from + 2];
     }
+    this.slots = slots;
   }
 }

@@ -17,9 +17,11 @@ export const accessPointCsv: Format<'access-points'> = {
   kind: 'access-points',
   summary: 'delimited text with a name and a position in metres or degrees, and optionally floor and building',
   recognise(source) {
-    // With times and clients it is a log, whose columns were not all understood.
+    // With a time and a client or an id in each row, it is a log.
     const isEnough = (columns: Columns) =>
-      Boolean(columns.ap ?? columns.label) && describesPlaces(columns) && !(columns.time && columns.client);
+      Boolean(columns.ap ?? columns.label) &&
+      describesPlaces(columns) &&
+      !(columns.time && (columns.client || !columns.ap));
     const choice = source.settings.apsColumns;
     const table = findTable(source, isEnough, choice) ?? findJsonTable(source, isEnough, choice);
     return table && (() => readList(table));
@@ -34,6 +36,7 @@ async function readList(table: Table): Promise<AccessPointList> {
   const { degrees, read } = positionReader(table);
   const { ap = columns.label, x, y, longitude, latitude, floor, group } = columns;
   reportColumns(table, { ap, ...(degrees ? { longitude, latitude } : { x, y }), floor, group });
+  const axes = (degrees ? [longitude, latitude] : [x, y]).map((column) => fieldReader(table, column));
   const entries: ListedAccessPoint[] = [];
   // A list is short, and one entry lost would send its clients elsewhere, so no row is skipped.
   const refuse = (reason: string, line: number, text: string): never => {
@@ -48,6 +51,8 @@ async function readList(table: Table): Promise<AccessPointList> {
     const row = fields.join(table.delimiter);
     if (isMissing(name)) refuse('the access point has no name', line, row);
     if (typeof position === 'string' && position !== NO_POSITION) refuse(position, line, row);
+    const [hasX, hasY] = axes.map((axisOf) => !isMissing(axisOf(fields)));
+    if (hasX !== hasY) refuse('the position lacks one of its two numbers', line, row);
     if (Number.isNaN(floor)) refuse('the floor is not a number', line, floorOf(fields));
     entries.push({
       name,

@@ -2,7 +2,7 @@ import { withRoomFor } from '../../common/arrays.js';
 import { NONE } from '../../common/ids.js';
 import { leaving } from '../associations/stays.js';
 import type { Associations, Format } from '../format.js';
-import type { Column, Columns } from '../input/columns.js';
+import { type Column, type Columns, recogniseColumns } from '../input/columns.js';
 import type { SkipCounter } from '../input/faults.js';
 import { isMissing } from '../input/fields.js';
 import { stem } from '../input/files.js';
@@ -41,24 +41,37 @@ export const associationPolls: Format<'mobility'> = {
     source.isNamed(associationPolls.name) ? readerOf(json(source) ?? delimited(source)) : undefined,
 };
 
+/** Beside the start of an interval, a plain "timestamp" is when the row was written. */
+function startColumn({ header = [], source }: Table): Column | undefined {
+  if (source.settings.columns?.entries.some(({ role }) => role === 'time')) return undefined;
+  return recogniseColumns(header.map((name) => (/start|begin|assoc|connect/i.test(name) ? name : ''))).time;
+}
+
+/** As a number; a spreadsheet can write -60 as `(60)` or `60-`. */
+const parseSignal = (text: string) =>
+  parseSmallNumber(text.replace(/\s?(?:dbm?|%)$/i, '').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2'));
+
 /** With no client column, the file is about one client and is named after it. */
 export async function readAssociations(table: Table, skips: SkipCounter): Promise<Associations> {
   const { columns, source } = table;
-  const { time, date, client, ap, end, signal } = columns;
+  const { date, client, ap, signal } = columns;
+  const polled = source.isNamed(associationPolls.name) || /poll|snapshot/i.test(columns.time?.name ?? '');
+  const end = polled ? undefined : (columns.end ?? columns.endDate);
+  // In a poll, or in a log of starts and stops, a duration looks back.
+  const duration = polled || end || columns.event ? undefined : columns.duration;
+  const time = ((end ?? duration) && startColumn(table)) ?? columns.time;
   const timeColumn = (time ?? date) as Column;
   const times = new TimeColumn(source, {
     unit: timeColumn.unit,
     toNumber: numberParser(table, [timeColumn]),
     format: source.settings.timeFormat,
   });
-  // In a log of starts and stops, a duration looks back from the stop.
-  const duration = end || columns.event ? undefined : columns.duration;
   const ends = (end ?? duration) && new IntervalEnds(table, times, duration);
   const event = columns.event ?? columns.status;
   const words = event && new EventWords(source, event === columns.event);
   reportColumns(table, { date, time, end, duration, client, ap, event, signal });
 
-  const timeOf = timeReader(table);
+  const timeOf = timeReader(table, time);
   const [clientOf, placeOf, wordOf, signalOf] = [client, ap, event, signal].map((column) => fieldReader(table, column));
   const ownName = stem(source.file);
   const clientIds = new Spellings(deviceIdentity);
@@ -87,7 +100,7 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
     else places[row] = leaves ? leaving(placeIds.idOf(place)) : placeIds.idOf(place);
     if (!signals) return;
     signals = withRoomFor(signals, row);
-    signals[row] = parseSmallNumber(signalOf(fields).replace(/\s*dbm?$/i, ''));
+    signals[row] = parseSignal(signalOf(fields));
   });
 
   const { length } = times;
@@ -101,6 +114,6 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
     clientNames: clientIds.names,
     placeNames: placeIds.names,
     wallClock: times.wallClock,
-    polled: source.isNamed(associationPolls.name) || /poll|snapshot/i.test(timeColumn.name),
+    polled,
   };
 }

@@ -20,9 +20,9 @@ export const bonnMotion: Format<'mobility'> = {
   kind: 'mobility',
   summary: "BonnMotion's .movements: one node a line, as time, x and y (and z) of each waypoint",
   recognise(source) {
-    const lines = source.filledSample.map(numbersOf);
+    const lines = source.filledSample.map((line) => (/[^-+\d\s.,eE]/.test(line) ? [Number.NaN] : numbersOf(line)));
     // A line that is longer than the sample ends anywhere, so only whole waypoints of either size are kept.
-    if (lines.length === 1 && !source.bytes.complete) lines[0].length = 12 * Math.floor((lines[0].length - 1) / 12);
+    if (lines.length === 1 && !source.bytes.complete) lines[0].splice(12 * Math.floor((lines[0].length - 1) / 12));
     const isNamed = source.isNamed(bonnMotion.name);
     const stride = (/^#\s*3D/im.test(source.head) ? [4] : [3, 4]).find((size) => {
       // In a table of numbers, the first column would not be 0 in every row.

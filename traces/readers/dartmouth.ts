@@ -5,8 +5,8 @@ import type { Source } from '../input/source.js';
 import { findTable, type Table } from '../input/table.js';
 import { readAssociations } from './association-table.js';
 
-/** A name with a letter in it, and not a URL, a path or a number with an exponent. */
-const ACCESS_POINT = /^(?![-+\d.,]+e[-+]?\d+$)(?=.*\p{L})[^/,;|]+$/iu;
+/** A name with a letter in it, and not a URL, a path, a MAC address or a number with an exponent. */
+const ACCESS_POINT = /^(?![-+\d.,]+e[-+]?\d+$|[\da-f:.-]{12,17}$)(?=.*\p{L})[^/,;|]+$/iu;
 
 export const dartmouth: Format<'mobility'> = {
   name: 'dartmouth',
@@ -32,6 +32,9 @@ function findBareTable(source: Source): Table | undefined {
       );
     };
     const first = source.sample.findIndex((line) => /^\W*\d/.test(line));
+    // Two words just above are a header, and it names something else than an access point.
+    const hasHeader = splitFields(source.sample[first - 1] ?? '', delimiter)?.filter(Boolean).length === 2;
+    if (hasHeader && !isSure && !source.sample[first - 1].startsWith('#')) return undefined;
     if (!source.sample.some(fits) || !source.isLike('dartmouth', fits)) continue;
     return { source, delimiter, columns: recogniseColumns(['time', 'ap']), width: 2, firstLine: first + 1 };
   }

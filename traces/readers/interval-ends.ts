@@ -30,9 +30,9 @@ export class IntervalEnds {
     private readonly duration: Column | undefined,
   ) {
     const { end, endDate, date } = table.columns;
-    const column = (duration ?? end) as Column;
+    const column = (duration ?? end ?? endDate) as Column;
     this.toNumber = numberParser(table, [column]);
-    this.textOf = duration ? fieldReader(table, duration) : timeReader(table, end, endDate ?? date);
+    this.textOf = duration ? fieldReader(table, duration) : timeReader(table, column, end && (endDate ?? date));
     const format = table.source.settings.timeFormat;
     this.endTimes = new TimeColumn(table.source, { unit: column.unit, toNumber: this.toNumber, format });
   }

@@ -5,7 +5,7 @@ import type { Source } from '../input/source.js';
 import type { Course } from '../tracks/resample.js';
 import { fixesAlong } from './courses.js';
 
-const STATEMENT = /^(?:\$ns_? at (\S+) ["{]? ?)?\$node_?\((\w+)\) (setdest|set [XYZ]_) ([^"};]+)["}]? ?;?(?: ?#.*)?$/;
+const STATEMENT = /^(?:\$ns_? at (\S+) ["{]? ?)?\$node_?\((\w+)\) (setdest|set [XYZ]_) ([^"};#]+)["}]? ?;?(?: ?#.*)?$/;
 const MOVES = /\bsetdest\b|\bset [XYZ]_/;
 
 interface Order {
