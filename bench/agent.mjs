@@ -26,11 +26,11 @@ import {
 
 const SEGMENTS = 64;
 const CONNECTIONS = 32;
-const WARM_UP_SECONDS = 2;
+const MAX_WARM_UP_SECONDS = 20;
 /** The segments are listed in a playlist, so each report names the client's next one; the small objects are not. */
 const LOADS = [
-  { name: '1 MiB', bytes: MiB, isStream: true, target: 1.25 },
-  { name: '1 KiB', bytes: 1024, isStream: false, target: 0.65 },
+  { name: '1 MiB', bytes: MiB, isStream: true, warmUp: 3000, target: 1.25 },
+  { name: '1 KiB', bytes: 1024, isStream: false, warmUp: 40_000, target: 0.65 },
 ];
 
 const { values } = parseArgs({
@@ -102,12 +102,15 @@ async function round({ url, pid }, paths, duration) {
 }
 
 const results = [];
-for (const { name, bytes, isStream, target } of LOADS) {
+for (const { name, bytes, isStream, warmUp, target } of LOADS) {
   const paths = segmentPaths(bytes, SEGMENTS);
   const samples = new Map([agent, ...peers].map((cache) => [cache, []]));
   for (const cache of samples.keys()) {
     await fetchAll(cache.url, isStream ? [`/${bytes}/index.m3u8`, ...paths] : paths);
-    await round(cache, paths, cache === agent ? WARM_UP_SECONDS : 1);
+    // By requests and not by time, because that is how V8 decides what to compile.
+    let left = cache === agent ? warmUp : 1;
+    for (let spent = 0; left > 0 && spent < MAX_WARM_UP_SECONDS; spent++)
+      left -= (await round(cache, paths, 1)).perSecond;
   }
   const fetched = origin.requests;
   for (let number = 1; number <= rounds; number++) {

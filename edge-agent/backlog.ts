@@ -45,22 +45,27 @@ export class Backlog {
     return this.first < this.waiting.length;
   }
 
+  get hasFullBatch(): boolean {
+    return this.waiting.length - this.first >= MAX_REPORTS_PER_BATCH;
+  }
+
   /** The numbers of the sealed batches, rising. */
   get unacknowledged(): number[] {
     return [...this.sealed.keys()];
   }
 
   add(report: Report): void {
-    const item = { ...report, time: this.now(), urlBytes: urlBytesIn(report) };
+    // Spelt out, like the requests in `message`: this runs at every hit, and V8 is slow to add to a spread.
+    const item = { list: report.list, report: report.report, time: this.now(), urlBytes: urlBytesIn(report) } as Item;
     this.waiting.push(item);
     this.size++;
     this.urlBytes += item.urlBytes;
-    this.trim();
+    this.trim(item.time);
   }
 
   /** Drops the oldest waiting reports that are beyond the bounds. */
-  trim(): void {
-    const oldest = this.now() - MAX_AGE_MS;
+  trim(now = this.now()): void {
+    const oldest = now - MAX_AGE_MS;
     while (this.hasWaiting) {
       if (this.size <= MAX_REPORTS && this.urlBytes <= MAX_URL_BYTES && this.waiting[this.first].time >= oldest) break;
       this.discount(this.waiting[this.first++]);
@@ -103,8 +108,10 @@ export class Backlog {
     const now = this.now();
     for (const item of sealed.items) {
       const age = Math.round(now - item.time) / 1000;
-      if (item.list === 'requests') batch.requests.push({ ...item.report, age });
-      else if (item.list === 'needs') batch.needs = [...(batch.needs ?? []), item.report];
+      if (item.list === 'requests') {
+        const { client, address, mac, held, next } = item.report;
+        batch.requests.push({ client, address, mac, held, next, age });
+      } else if (item.list === 'needs') batch.needs = [...(batch.needs ?? []), item.report];
       else batch.stations = [...(batch.stations ?? []), { ...item.report, age }];
     }
     return batch;
@@ -122,8 +129,9 @@ export class Backlog {
 }
 
 function urlBytesIn({ list, report }: Report): number {
+  if (list === 'stations' || !report.next) return 0;
   let bytes = 0;
-  for (const { url, manifests = [] } of (list === 'stations' ? undefined : report.next?.objects) ?? []) {
+  for (const { url, manifests = [] } of report.next.objects) {
     bytes += manifests.reduce((sum, manifest) => sum + manifest.length, url.length);
   }
   return bytes;

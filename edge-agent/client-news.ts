@@ -44,7 +44,8 @@ export class ClientNews {
 
   requested(caller: Caller, held: boolean, next: StreamNeed | null | undefined): void {
     if (caller.address !== caller.client) this.addresses.set(caller.client, caller.address);
-    this.reporter.add({ list: 'requests', report: { ...this.identify(caller), held, next } });
+    const { client, address, mac } = this.identify(caller);
+    this.reporter.add({ list: 'requests', report: { client, address, mac, held, next } });
     if (next) this.standby.advanced(next);
   }
 

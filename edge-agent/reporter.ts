@@ -7,6 +7,8 @@ import type { Demand } from './demand.js';
 const TOTALS_EVERY_MS = 200;
 /** Batches sent and not yet acknowledged. Behind a full window, reports gather into larger batches. */
 const WINDOW = 64;
+/** A batch costs far more than a report in it. Past this rate, reports wait a moment for company. */
+const PROMPT_BATCHES_PER_SECOND = 100;
 
 export type Send = (batch: ReportBatch, stored: () => void) => void;
 
@@ -14,6 +16,8 @@ export type Send = (batch: ReportBatch, stored: () => void) => void;
 export class Reporter {
   readonly backlog = new Backlog(() => performance.now());
   private readonly rate = new RateLimit(MAX_BATCHES_PER_SECOND / 5);
+  private readonly promptRate = new RateLimit(PROMPT_BATCHES_PER_SECOND);
+  private gathering: NodeJS.Timeout | undefined;
   private readonly ticker = setInterval(() => this.flush(), TOTALS_EVERY_MS).unref();
   private send: Send | undefined;
   /** The state in the last batch, to tell whether there is news. */
@@ -66,13 +70,18 @@ export class Reporter {
   }
 
   private flushSoon(): void {
-    if (this.send) this.soon ??= setImmediate(() => this.flush());
+    if (!this.send || this.soon) return;
+    if (this.backlog.hasFullBatch || (!this.gathering && this.promptRate.allows())) {
+      this.soon = setImmediate(() => this.flush());
+    } else this.gathering ??= setTimeout(() => this.flush(), 1000 / PROMPT_BATCHES_PER_SECOND);
   }
 
   private flush(): void {
     const { backlog } = this;
     clearImmediate(this.soon);
+    clearTimeout(this.gathering);
     this.soon = undefined;
+    this.gathering = undefined;
     backlog.trim();
     const state = this.state();
     const stateText = JSON.stringify(state);

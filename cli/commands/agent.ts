@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { type Command, Option } from 'commander';
 import { AGENT_DEFAULTS as defaults } from '../../edge-agent/defaults.js';
 import { type ConfigFlags, configOption, LOG_LEVELS, listed, repeated, typedFlags } from '../config/flags.js';
@@ -57,6 +58,10 @@ export function addAgentCommand(program: Command): void {
 }
 
 async function runAgent(flags: ConfigFlags): Promise<void> {
+  // An edge's memory belongs to its store. Left to itself, V8 keeps 32 MB for new objects, and lets the rest of the
+  // heap grow to several times what is alive. This comes first, since loading the modules would make it grow.
+  setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=25');
   const { logLevel, ...options } = await (await import('../config/agent-options.js')).agentOptionsOf(flags);
   const [{ startAgent }, { pino }] = await Promise.all([import('../../edge-agent/agent.js'), import('pino')]);
   const agent = await startAgent({ ...options, logger: pino({ level: logLevel }, process.stderr) });

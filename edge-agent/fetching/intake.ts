@@ -6,7 +6,7 @@ import { isWorthReading, type Manifests } from '../manifests.js';
 import { MAX_MANIFEST_BYTES } from '../media/stream-follower.js';
 import { withoutQuery } from '../media/urls.js';
 import type { Copy } from '../nearby/borrower.js';
-import { toBlocks } from '../store/bodies.js';
+import { BlockWriter, discardChunk } from '../store/blocks.js';
 import { Entry, SLICE_BYTES } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Flight } from './flight.js';
@@ -31,6 +31,8 @@ export class Intake implements Receiver {
   private transitBytes = 0;
   /** The size of the piece being filled. */
   private expectedBytes: number | undefined;
+  /** Set as soon as that size is known, which may be only at the end. */
+  private writer: BlockWriter | undefined;
   /** The copy of a manifest for the stream follower, which reads those that are not stored too. */
   private manifestChunks: Buffer[] | undefined;
 
@@ -40,6 +42,7 @@ export class Intake implements Receiver {
   ) {
     flight.body.onUnused = () => {
       context.transit.bytesLeft += this.transitBytes;
+      this.writer?.release();
     };
   }
 
@@ -66,8 +69,8 @@ export class Intake implements Receiver {
   data(chunk: Buffer): void {
     const { body, entry, index } = this.flight;
     if (body.isOver) return;
-    const room = (this.expectedBytes ?? Number.POSITIVE_INFINITY) - body.received;
-    body.push(chunk.length > room ? chunk.subarray(0, room) : chunk);
+    for (const part of this.writer?.write(chunk) ?? [chunk]) body.push(part);
+    if (this.writer && !this.manifestChunks) discardChunk(chunk);
     // One chunk past the limit is enough for the follower to see that a manifest is too large.
     if (body.received - chunk.length <= MAX_MANIFEST_BYTES) this.manifestChunks?.push(chunk);
     if (!entry || index === undefined || !body.isKept) return;
@@ -90,7 +93,7 @@ export class Intake implements Receiver {
       this.readManifest();
       if (entry && index !== undefined && body.isKept) {
         entry.record.length ??= body.received;
-        context.store.land(entry, index, toBlocks(body.chunks, body.received), flight.interest);
+        context.store.land(entry, index, this.wholeBody(), flight.interest);
       }
     } else if (body.isKept) {
       // The query may hold a signature.
@@ -111,6 +114,14 @@ export class Intake implements Receiver {
     this.head(head);
     for (const chunk of chunks) this.data(chunk);
     this.end();
+  }
+
+  private wholeBody(): Buffer[] {
+    if (this.writer) return this.writer.blocks;
+    const { chunks, received } = this.flight.body;
+    this.writer = new BlockWriter(received);
+    for (const chunk of chunks) this.writer.write(chunk);
+    return this.writer.blocks;
   }
 
   private confirm(entry: Entry, head: ResponseHead): void {
@@ -156,7 +167,10 @@ export class Intake implements Receiver {
     store.hold(entry);
     context.noteFitness(record.key, true);
     const [first, last] = entry.spanOf(index);
-    if (record.length !== undefined) this.expectedBytes = last + 1 - first;
+    if (record.length !== undefined) {
+      this.expectedBytes = last + 1 - first;
+      this.writer = new BlockWriter(this.expectedBytes);
+    }
     flight.entry = entry;
     flight.index = index;
   }

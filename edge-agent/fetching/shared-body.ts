@@ -1,3 +1,5 @@
+import { holdBlock } from '../store/blocks.js';
+
 /** How far a body that is only passing through may run ahead of its slowest reader. */
 const MAX_BACKLOG_BYTES = 256 * 1024;
 
@@ -9,7 +11,7 @@ export interface BodySource {
 
 /** One reader's place in a shared body. Whoever opens one must close it. */
 export interface Cursor {
-  /** Bytes `first` to `last`, as they arrive. Only a kept body can be read a second time. */
+  /** Bytes `first` to `last`, as they arrive; the reader holds each chunk. Only a kept body can be read a second time. */
   read(first?: number, last?: number): AsyncGenerator<Buffer>;
   close(): void;
 }
@@ -97,7 +99,7 @@ export class SharedBody {
       place.chunk++;
       place.position += chunk.length;
       this.tidy();
-      if (place.position > first) yield chunk.subarray(Math.max(0, first - start), last + 1 - start);
+      if (place.position > first) yield holdBlock(chunk).subarray(Math.max(0, first - start), last + 1 - start);
     }
   }
 

@@ -43,6 +43,7 @@ const LIST_ITEM = /[( ]*"((?:[^"\\]|\\.)*)"((?:; *[\w.*-]+(?:=(?:"[^"]*"|[^\s;)"
  * Malformed keys are ignored one by one; it never throws.
  */
 export function readCmcd(url: string, headers: Headers): { url: string; cmcd?: Cmcd } {
+  if (!url.includes(PARAMETER) && !CMCD_HEADERS.some((name) => headers[name])) return { url };
   const { url: plainUrl, taken } = takeParameters(url, PARAMETER);
   const texts = taken.map(decodeParameter);
   for (const name of CMCD_HEADERS) {

@@ -15,6 +15,7 @@ export function usualBitRate(kind: TrackKind = 'video'): number {
 
 interface FileFacts {
   bytes: number;
+  contentType: string;
   /** Undefined where the content type says nothing. */
   isMedia?: boolean;
 }
@@ -31,9 +32,10 @@ export class Sizes {
   /** Returns whether the length is news. */
   noteFile(url: string, bytes: number, contentType = ''): boolean {
     const known = this.files.get(url);
+    if (known?.bytes === bytes && known.contentType === contentType) return false;
     const saysNothing = /^$|octet-stream/i.test(contentType);
     const isMedia = saysNothing ? known?.isMedia : /^(?:video\/|audio\/|application\/(?:mp4|ogg))/i.test(contentType);
-    this.files.set(url, { bytes, isMedia });
+    this.files.set(url, { bytes, contentType, isMedia });
     return known?.bytes !== bytes;
   }
 

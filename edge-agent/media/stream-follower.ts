@@ -99,11 +99,11 @@ export class StreamFollower {
       playback.noteManifest(withoutDirectives(url));
       playback.lowLatency ||= url.includes('_HLS_part=');
     } else {
-      const request = { url, range: parseByteRange(/^bytes=(.*)/i.exec(range ?? '')?.[1]) };
+      const request = { url, range: range === undefined ? range : parseByteRange(/^bytes=(.*)/i.exec(range)?.[1]) };
       const hinted = hintedResource(url, cmcd, this.sizes, this.options.toOriginUrl);
       this.tracker.refresh(playback);
       const undo = playback.undoable(() => {
-        isStreamed = this.tracker.advance(playback, { ...request, cmcd, hinted }, this.options.now());
+        isStreamed = this.tracker.advance(playback, { url, range: request.range, cmcd, hinted }, this.options.now());
       });
       if (isStreamed) onAdvance?.(undo);
       playback.noteRequest(request);

@@ -11,6 +11,7 @@ import { usability } from '../http/freshness.js';
 import { parseRange, type RangeSpec } from '../http/ranges.js';
 import { CMCD_HEADERS, readCmcd } from '../media/cmcd.js';
 import type { Origins } from '../origins.js';
+import { holdBlock, isCounted, releaseBlock } from '../store/blocks.js';
 import type { Entry } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Streams } from '../streams.js';
@@ -141,13 +142,16 @@ export class ClientRequests {
     const piece = status === 200 && fields.location === undefined ? entry.pieces.get(0) : undefined;
     const body = piece && store.bodies.peek(piece, 0);
     if (!piece || !body || body.length !== length) return false;
+    // Before the policies hear of the use, since they may answer it by dropping the piece.
+    if (isCounted(body)) holdBlock(body);
     const detail = store.use(piece) === 'prefetched' ? 'prefetched' : undefined;
     if (outcome) Object.assign(outcome, { cache: detail ?? 'hit', bytes: length });
     const lines = storedLines(entry, { detail }, now);
     lines.push('content-length', String(length));
     totals.deliveredBytes += length;
     this.parts.demand.count(entry);
-    response.writeHead(200, lines).end(body);
+    if (isCounted(body)) response.writeHead(200, lines).end(body, () => releaseBlock(body));
+    else response.writeHead(200, lines).end(body);
     return true;
   }
 }

@@ -4,6 +4,7 @@ import { PassThrough, type Readable } from 'node:stream';
 import type { Outcome } from '../access-log.js';
 import { ownStatus } from '../http/cache-status.js';
 import type { ResponseHead } from '../http/fields.js';
+import { releaseBlock } from '../store/blocks.js';
 
 /** Answers in the agent's own words. Nothing from the request is repeated. */
 export function sendOwn(response: ServerResponse, status: number, text: string, lines: string[] = []): void {
@@ -84,7 +85,7 @@ export class Exchange {
     response.socket?.write(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${lines.join('')}\r\n`, 'latin1');
   }
 
-  /** Sends a body at the client's pace. `begin` writes the head once the first bytes are in hand. */
+  /** Sends a body at the client's pace. `begin` writes the head once the first bytes are in hand. Chunks are released once sent. */
   async sendBody(chunks: AsyncIterable<Buffer>, begin?: () => void): Promise<void> {
     const { response } = this;
     for await (const chunk of chunks) {
@@ -92,7 +93,7 @@ export class Exchange {
       if (!response.headersSent) begin?.();
       this.count(chunk.length);
       if (this.outcome) this.outcome.bytes += chunk.length;
-      if (response.write(chunk)) continue;
+      if (response.write(chunk, () => releaseBlock(chunk))) continue;
       await new Promise<void>((resolve) => {
         this.onDrain = resolve;
       });

@@ -3,25 +3,10 @@ import { crc32 } from 'node:zlib';
 import { Cache } from '../../caching/cache.js';
 import { evictions } from '../../caching/evictions.js';
 import { NONE } from '../../common/ids.js';
+import { holdBlock, newBlock, releaseBlock } from './blocks.js';
 import { type Disk, fileName } from './disk.js';
 import { type Entry, type Piece, SLICE_BYTES } from './entry.js';
 import { encodeLabel } from './piece-file.js';
-
-/** A body's chunks, copied into blocks of their own so that no larger network buffer stays alive behind them. */
-export function toBlocks(chunks: readonly Buffer[], size: number): Buffer[] {
-  const blocks = Array.from({ length: Math.max(1, Math.ceil(size / SLICE_BYTES)) }, (_, block) =>
-    Buffer.allocUnsafeSlow(Math.min(SLICE_BYTES, size - block * SLICE_BYTES)),
-  );
-  let position = 0;
-  for (const chunk of chunks) {
-    for (let taken = 0; taken < chunk.length; ) {
-      const copied = chunk.copy(blocks[Math.floor(position / SLICE_BYTES)], position % SLICE_BYTES, taken);
-      taken += copied;
-      position += copied;
-    }
-  }
-  return blocks;
-}
 
 const isHeld = (piece: Piece) => piece.entry.pieces.get(piece.index) === piece;
 const nameOf = (piece: Piece) => fileName(piece.entry.record.id, piece.index);
@@ -38,10 +23,11 @@ export class Bodies {
   private readonly owners = new Map<number, { piece: Piece; block: number }>();
   private readonly ids = new WeakMap<Buffer, number>();
   private nextId = 0;
+  private unwrittenBytes = 0;
 
   constructor(
     private readonly disk: Disk | undefined,
-    memoryBytes: number,
+    private readonly memoryBytes: number,
     /** Told of a piece whose only copy had to leave memory. */
     private readonly onLost: (piece: Piece) => void,
   ) {
@@ -57,15 +43,19 @@ export class Bodies {
   async save(piece: Piece, blocks: Buffer[], mobile: boolean): Promise<void> {
     if (!this.disk) return;
     const { record } = piece.entry;
+    blocks.forEach(holdBlock);
     // A live manifest is out of date before a restart is over.
     if (record.freshness.maxResidence === undefined) {
       const checksums = blocks.map((block) => crc32(block));
       const label = encodeLabel({ record, piece: { index: piece.index, size: piece.size, mobile, checksums } });
+      this.countUnwritten(piece.size);
       if (await this.disk.write(nameOf(piece), [label, ...blocks])) {
         piece.file = { bodyOffset: label.length, checksums };
       }
+      this.countUnwritten(-piece.size);
     }
     for (const [block, bytes] of blocks.entries()) this.load(piece, block, bytes);
+    blocks.forEach(releaseBlock);
   }
 
   saveHead(entry: Entry): void {
@@ -80,15 +70,15 @@ export class Bodies {
   }
 
   remove(piece: Piece): void {
-    if (!this.disk) return;
-    for (const bytes of piece.blocks) {
+    for (const bytes of piece.blocks.splice(0)) {
       const id = bytes && this.ids.get(bytes);
       if (id !== undefined && this.inMemory.delete(id)) this.owners.delete(id);
+      releaseBlock(bytes);
     }
-    if (piece.entry.record.freshness.maxResidence === undefined) this.disk.remove(nameOf(piece));
+    if (piece.entry.record.freshness.maxResidence === undefined) this.disk?.remove(nameOf(piece));
   }
 
-  /** A block, if it is in memory. */
+  /** A block, if it is in memory. To use it beyond this turn of the event loop, hold it. */
   peek(piece: Piece, block: number): Buffer | undefined {
     const bytes = piece.blocks[block];
     if (bytes !== undefined && this.disk !== undefined) {
@@ -99,19 +89,21 @@ export class Bodies {
     return bytes;
   }
 
-  /** Bytes `first` to `last` of a piece. Once begun, a read outlasts the piece's eviction. */
+  /** Bytes `first` to `last` of a piece. Once begun, a read outlasts the piece's eviction. The reader holds each chunk. */
   async *read(piece: Piece, first: number, last: number): AsyncGenerator<Buffer> {
     const firstBlock = Math.floor(first / SLICE_BYTES);
     const lastBlock = Math.floor(last / SLICE_BYTES);
-    const onlyCopy = piece.file ? [] : [...piece.blocks];
+    const onlyCopy = piece.file ? [] : piece.blocks.map((bytes) => bytes && holdBlock(bytes));
     const mayNeedFile = piece.file && (lastBlock > firstBlock || piece.blocks[firstBlock] === undefined);
     const file = mayNeedFile ? await this.disk?.open(nameOf(piece)) : undefined;
     try {
       for (let block = firstBlock; block <= lastBlock; block++) {
-        const bytes = this.peek(piece, block) ?? onlyCopy[block] ?? (await this.readBlock(piece, block, file));
+        const inMemory = this.peek(piece, block) ?? onlyCopy[block];
+        const bytes = inMemory ? holdBlock(inMemory) : await this.readBlock(piece, block, file);
         yield bytes.subarray(Math.max(0, first - block * SLICE_BYTES), last + 1 - block * SLICE_BYTES);
       }
     } finally {
+      onlyCopy.forEach(releaseBlock);
       await file?.close();
     }
   }
@@ -119,19 +111,27 @@ export class Bodies {
   private async readBlock(piece: Piece, block: number, file: FileHandle | undefined): Promise<Buffer> {
     if (!file || !piece.file) throw new Error('the stored copy is gone');
     const start = block * SLICE_BYTES;
-    const bytes = Buffer.allocUnsafeSlow(Math.min(SLICE_BYTES, piece.size - start));
+    const bytes = newBlock(Math.min(SLICE_BYTES, piece.size - start));
     const { bytesRead } = await file.read(bytes, 0, bytes.length, piece.file.bodyOffset + start);
     if (bytesRead < bytes.length || crc32(bytes) !== piece.file.checksums[block]) {
       throw new Error('the stored copy fails its checksum');
     }
-    if (piece.blocks[block] === undefined) this.load(piece, block, bytes);
+    if (piece.blocks[block] === undefined && isHeld(piece)) {
+      piece.blocks[block] = holdBlock(bytes);
+      this.load(piece, block, bytes);
+    }
     return bytes;
+  }
+
+  /** Blocks that wait for the disk take their room from the others, up to a half of it. */
+  private countUnwritten(bytes: number): void {
+    this.unwrittenBytes += bytes;
+    this.inMemory.resize(Math.max(this.memoryBytes - this.unwrittenBytes, this.memoryBytes / 2));
   }
 
   private load(piece: Piece, block: number, bytes: Buffer): void {
     if (!isHeld(piece)) return;
     const id = this.nextId++;
-    piece.blocks[block] = bytes;
     this.ids.set(bytes, id);
     this.owners.set(id, { piece, block });
     if (!this.inMemory.insert(id, bytes.length + BLOCK_OVERHEAD_BYTES)) this.unload(id);
@@ -141,8 +141,12 @@ export class Bodies {
     const owner = this.owners.get(id);
     if (!owner) return;
     this.owners.delete(id);
+    const { piece, block } = owner;
     // Later, because the cache that is evicting must not be changed from inside its own loop.
-    if (owner.piece.file) owner.piece.blocks[owner.block] = undefined;
-    else queueMicrotask(() => this.onLost(owner.piece));
+    if (!piece.file) queueMicrotask(() => this.onLost(piece));
+    else {
+      releaseBlock(piece.blocks[block]);
+      piece.blocks[block] = undefined;
+    }
   }
 }

@@ -32,7 +32,7 @@ export interface Piece {
   readonly index: number;
   readonly object: number;
   readonly size: number;
-  /** Those of its blocks that are in memory. */
+  /** Those of its blocks that are in memory. It is a holder of each. */
   readonly blocks: (Buffer | undefined)[];
   /** Resolves once writing it has ended, well or badly. */
   saved?: Promise<void>;

@@ -4,6 +4,7 @@ import type { Lookup, NodeStore } from '../../placement/node-store.js';
 import type { PrefetchKind, PrefetchTotals } from '../../placement/prefetch-ledger.js';
 import type { Fields } from '../http/fields.js';
 import type { Settings } from '../options.js';
+import { holdBlock } from './blocks.js';
 import { Bodies } from './bodies.js';
 import { Disk, fileName } from './disk.js';
 import { Entry, type Piece } from './entry.js';
@@ -163,6 +164,7 @@ export class ObjectStore {
     }
     if (!held && prefetch) held = this.inRealBytes(piece, () => policy.storePrefetched(object, weight, prefetch));
     if (!held) return;
+    blocks.forEach(holdBlock);
     this.remember(piece);
     piece.saved = this.bodies.save(piece, blocks, policy.regular.find(object) === NONE);
     if (!demanded) for (let client = 0; client < clients; client++) this.use(piece);
