@@ -1,4 +1,4 @@
-import { type Filter, matches, overlap, type Publication, widest } from './filters.js';
+import { coverAll, type Filter, matches, overlap, type Publication, widest } from './filters.js';
 import type { OpportunisticPolicy } from './opportunistic-policies.js';
 import type { OpportunisticStore } from './opportunistic-store.js';
 
@@ -9,6 +9,8 @@ export interface Subscription {
   /** An item can come more than once; the client tells repeats by their ids. */
   deliver?(item: Publication): void;
 }
+
+const NO_FILTERS: readonly Filter[] = [];
 
 /** What a node knows of one topic. */
 interface Interest {
@@ -29,7 +31,7 @@ export class Broker {
     readonly store: OpportunisticStore,
     private readonly policy: OpportunisticPolicy,
   ) {
-    this.noInterest = { local: [], remote: overlay.map(() => []) };
+    this.noInterest = { local: [], remote: overlay.map(() => NO_FILTERS) };
   }
 
   subscribe(subscription: Subscription): void {
@@ -50,11 +52,14 @@ export class Broker {
   }
 
   /** What a neighbour has to know of a topic: the filters on this side of it, less those that others cover. */
-  filtersFor(neighbour: number, topic: number): Filter[] {
+  filtersFor(neighbour: number, topic: number): readonly Filter[] {
     const { local, remote } = this.interestIn(topic);
-    const filters = local.map(({ filter }) => filter);
-    for (const [place, other] of this.overlay.entries()) if (other !== neighbour) filters.push(...remote[place]);
-    return filters.length > 1 ? widest(filters) : filters;
+    let filters = local.length > 0 ? widest(local.map(({ filter }) => filter)) : NO_FILTERS;
+    for (let place = 0; place < remote.length; place++) {
+      if (this.overlay[place] === neighbour || coverAll(filters, remote[place])) continue;
+      filters = filters.length > 0 ? widest([...filters, ...remote[place]]) : remote[place];
+    }
+    return filters;
   }
 
   filtersBehind(neighbour: number, topic: number): readonly Filter[] {

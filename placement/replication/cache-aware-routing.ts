@@ -1,6 +1,6 @@
 import { ratio } from '../../common/quantities.js';
 import type { RouteBuilder, Routing, RoutingContext } from '../routing.js';
-import { exactPaths, literalPaths, type PathFinder } from './cache-aware-paths.js';
+import { costOf, exactPaths, literalPaths, type PathFinder } from './cache-aware-paths.js';
 import { sum } from './demand.js';
 
 export interface CacheAwareSettings {
@@ -22,6 +22,8 @@ const SAMPLES = 8;
 
 /** One object. The counts are by node, and for the current period. */
 class Observed {
+  /** Requests that began at a node, and all that reached it. */
+  readonly asked: Float32Array;
   readonly requests: Float32Array;
   readonly hits: Float32Array;
   readonly timesHeld: Uint8Array;
@@ -31,6 +33,7 @@ class Observed {
   finder: PathFinder | undefined = undefined;
 
   constructor(nodeCount: number) {
+    this.asked = new Float32Array(nodeCount);
     this.requests = new Float32Array(nodeCount);
     this.hits = new Float32Array(nodeCount);
     this.timesHeld = new Uint8Array(nodeCount);
@@ -51,6 +54,8 @@ export class CacheAwareRouting implements Routing {
   iterations = 0;
   /** At the last iteration: the share of all paths that came out as before. */
   unchangedShare = 0;
+  /** And what the hit chances promise for the period's requests on the new paths: the thesis's TTC and SHR. */
+  expected = { hops: 0, serverHits: 0 };
   private readonly objects = new Map<number, Observed>();
   private readonly hopsToServers = new Map<number, Int32Array>();
   private nextSample: number;
@@ -72,6 +77,7 @@ export class CacheAwareRouting implements Routing {
       observed = new Observed(view.cacheCount);
       this.objects.set(object, observed);
     }
+    observed.asked[edge]++;
     let path = observed.paths.get(edge);
     if (!path) {
       path = observed.finder?.(edge) ?? [];
@@ -107,6 +113,7 @@ export class CacheAwareRouting implements Routing {
     const { cacheCount } = this.context.view;
     const [all, unchanged] = [new Array<number>(cacheCount).fill(0), new Array<number>(cacheCount).fill(0)];
     const proposals = [];
+    this.expected = { hops: 0, serverHits: 0 };
     for (const [object, observed] of this.objects) {
       const isWanted = observed.requests.some((seen) => seen > 0);
       const hitChances = observed.takeHitChances();
@@ -119,9 +126,13 @@ export class CacheAwareRouting implements Routing {
       for (const [edge, old] of observed.paths) {
         const path = finder(edge);
         paths.set(edge, path);
+        const { hops, serverChance } = costOf(path, hitChances);
+        this.expected.hops += observed.asked[edge] * hops;
+        this.expected.serverHits += observed.asked[edge] * serverChance;
         all[edge]++;
         if (path.length === old.length && path.every((node, step) => node === old[step])) unchanged[edge]++;
       }
+      observed.asked.fill(0);
       proposals.push({ observed, finder, paths });
     }
     this.iterations++;

@@ -27,13 +27,18 @@ export function matches({ topic, predicates }: Filter, item: Publication): boole
 }
 
 /** True only if `wide` matches everything that `narrow` does. */
-export function covers(wide: Filter, narrow: Filter): boolean {
+function covers(wide: Filter, narrow: Filter): boolean {
   return (
     wide.topic === narrow.topic &&
     wide.predicates.every(({ attribute, least, most }) =>
       narrow.predicates.some((other) => other.attribute === attribute && other.least >= least && other.most <= most),
     )
   );
+}
+
+export function coverAll(wide: readonly Filter[], narrow: readonly Filter[]): boolean {
+  for (const filter of narrow) if (!wide.some((other) => covers(other, filter))) return false;
+  return true;
 }
 
 /** True if some item could match both. */

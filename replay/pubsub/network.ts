@@ -1,7 +1,7 @@
 import { NONE } from '../../common/ids.js';
 import type { Random } from '../../common/random.js';
 import { Broker, type Subscription } from '../../placement/replication/broker.js';
-import { covers, type Filter, type Publication } from '../../placement/replication/filters.js';
+import { coverAll, type Filter, type Publication } from '../../placement/replication/filters.js';
 import type { OpportunisticPolicy } from '../../placement/replication/opportunistic-policies.js';
 import { OpportunisticStore } from '../../placement/replication/opportunistic-store.js';
 import type { Graph } from '../topology/graph.js';
@@ -111,15 +111,13 @@ export class PubsubNetwork {
 
   /** Tells each neighbour what has changed for it. A filter that is covered, or an equal one, changes nothing. */
   private spreadFilters(start: number, topic: number): void {
-    const isWithin = (some: readonly Filter[], others: readonly Filter[]) =>
-      some.every((filter) => others.some((other) => covers(other, filter)));
     const queue = [[start, NONE]];
     for (const [node, from] of queue) {
       for (const next of this.brokers[node].overlay) {
         if (next === from) continue;
         const filters = this.brokers[node].filtersFor(next, topic);
         const known = this.brokers[next].filtersBehind(node, topic);
-        if (isWithin(filters, known) && isWithin(known, filters)) continue;
+        if (coverAll(known, filters) && coverAll(filters, known)) continue;
         this.brokers[next].learn(node, topic, filters);
         this.subscriptionMessages++;
         queue.push([next, node]);
