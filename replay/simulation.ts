@@ -52,6 +52,7 @@ export class Simulation {
   private readonly source: RequestSource | undefined;
   private readonly feed: RequestFeed | undefined;
   private readonly socialFeed: SocialFeed | undefined;
+  private warmedUpAt = Number.POSITIVE_INFINITY;
   private isOver = false;
   private future: Float64Array | undefined;
 
@@ -66,6 +67,7 @@ export class Simulation {
       hasOneOrigin: !workload.homeOf && !settings.originsAreInside,
       network: () => network,
       onWarmedUp: (time) => {
+        this.warmedUpAt = time;
         if (duration !== undefined)
           clock.set(
             clock.alarm(() => this.end()),
@@ -112,7 +114,8 @@ export class Simulation {
     const share = times
       ? (this.world.clock.now - times[0]) / (times[times.length - 1] - times[0])
       : (this.socialFeed?.progress ?? (this.feed?.made ?? 0) / (this.source?.count ?? 1));
-    return Math.min(share || 0, 1);
+    const measured = (this.now - this.warmedUpAt) / (this.settings.duration ?? Number.POSITIVE_INFINITY);
+    return Math.min(Math.max(share || 0, measured || 0), 1);
   }
 
   /** Simulated seconds, on the mobility trace's clock if there is one. */

@@ -1,3 +1,7 @@
 import type { Study } from '../study.js';
+import { bernardini } from './bernardini.js';
+import { fang } from './fang.js';
+import { icarus } from './icarus.js';
+import { williams } from './williams.js';
 
-export const admissionStudies: Study[] = [];
+export const admissionStudies: Study[] = [icarus, fang, williams, bernardini];
