@@ -11,7 +11,7 @@ export { registerPredictor } from './predictors/predictors.js';
 export { type PredictorScore, scorePredictor } from './predictors/score.js';
 export { type ReplayOptions, type ReplayReport, type RunResult, replay } from './replay/replay.js';
 export type { Scenario } from './replay/scenario.js';
-export { readScenario } from './replay/scenario-file.js';
+export { readScenario, readSweep } from './replay/scenario-file.js';
 export { type SweepOptions, type SweepReport, type SweepScenario, sweep } from './replay/sweep/sweep.js';
 export type { RunningServer } from './server/server.js';
 export type { Statistics } from './server/statistics.js';

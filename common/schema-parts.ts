@@ -68,3 +68,6 @@ export function causeAbout(subject: string, cause: string): string {
   if (cause.startsWith('unknown key') || cause.split(/[ :]/)[0] === subject) return cause;
   return `${subject} ${/^(?:must|is) /.test(cause) ? cause : `- ${cause}`}`;
 }
+
+export const isMapping = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -128,7 +128,11 @@ export const isMobile = ({ results }: SweepReport) => results.some((run) => run.
 /** The tables that suit the workload. */
 export function figureTables(report: SweepReport): { title: string; figures: Figure[] }[] {
   const moves = { title: 'Handovers', figures: report.workload.startsWith('real-time') ? retransmissions : handovers };
-  return [...(isMobile(report) ? [moves] : []), { title: 'Traffic', figures: traffic }];
+  const showsOverhead = !isMobile(report) && report.results.some((run) => run.prefetchBytes > 0);
+  return [
+    ...(isMobile(report) ? [moves] : []),
+    { title: 'Traffic', figures: showsOverhead ? [...traffic, overhead] : traffic },
+  ];
 }
 
 /** The interval's half width, where there is one. */

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { badOption } from '../../common/errors.js';
 import type { ApplyOptions } from '../../plan/apply.js';
 import type { PlanOptions } from '../../plan/plan.js';
+import { flagOf } from '../config/flags.js';
 import { withMobilityOptions } from '../options.js';
 import { appliedText, planText } from '../output/plan-text.js';
 import { ProgressBar } from '../output/progress.js';
@@ -9,8 +10,6 @@ import { count, printJson } from '../output/table.js';
 import { warnOfSkippedRows } from '../output/trace-text.js';
 
 type PlanFlags = PlanOptions & { mobility?: string[]; out?: string; json?: boolean };
-
-const flagOf = (key: string) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 async function run(files: string[], { out, json, mobility = [], ...flags }: PlanFlags): Promise<void> {
   const [{ plan }, { splitOptions }, { writePlan }, { checkScenario }] = await Promise.all([

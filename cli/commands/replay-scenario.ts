@@ -3,6 +3,7 @@ import { causeAbout } from '../../common/schema-parts.js';
 import { expandGrid, type SweepScenario } from '../../replay/sweep/grid.js';
 import { splitNames } from '../../replay/sweep/spellings.js';
 import type { Mapping } from '../../replay/sweep/values.js';
+import { flagOf } from '../config/flags.js';
 
 /** A copy with the value at the path; in a list, each entry gets it. */
 function withValue(target: unknown, [key, ...rest]: string[], value: string): unknown {
@@ -28,13 +29,13 @@ function withSetting(scenario: unknown, setting: string): unknown {
 
 /** The file, overridden by the flags and then by each `--set`, and checked. */
 export async function scenarioFrom(file: string | undefined, flags: Mapping, set: string[]): Promise<SweepScenario> {
-  const fromFile = file === undefined ? {} : await (await import('../../replay/sweep/sweep-file.js')).readSweep(file);
+  const fromFile = file === undefined ? {} : await (await import('../../replay/scenario-file.js')).readSweep(file);
   // Seeds given on the command line take the place of the file's, however it gave them.
   if (String(flags.seed).includes(',')) delete fromFile.repeat;
   if (flags.repeat !== undefined && Array.isArray(fromFile.seed)) [fromFile.seed] = fromFile.seed;
   const scenario = set.reduce(withSetting, { ...fromFile, ...flags }) as SweepScenario;
   expandGrid(scenario, ([key], cause) => {
-    const flag = `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+    const flag = flagOf(String(key));
     return key in flags ? badOption(causeAbout(flag, cause)) : undefined;
   });
   return scenario;

@@ -2,9 +2,10 @@ import { createReadStream } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { badOption, InputError, systemCause } from '../../common/errors.js';
-import { causeAbout, dottedKey, firstFault, type KeyPath } from '../../common/schema-parts.js';
-import { isMapping, type MappingFile, readMappingFile } from '../../traces/input/mapping-file.js';
+import { causeAbout, dottedKey, firstFault, isMapping, type KeyPath } from '../../common/schema-parts.js';
+import { type MappingFile, readMappingFile } from '../../traces/input/mapping-file.js';
 import { type Environment, environmentOverrides, type Override } from './environment.js';
+import { flagOf } from './flags.js';
 import { CONFIG_VERSION, type ConfigValues, configSchema, type Secret, type SectionName } from './schema.js';
 
 const MAX_SECRET_BYTES = 4096;
@@ -21,7 +22,6 @@ const KEYS: Record<string, string> = {
 
 const keyOf = (flag: string) => KEYS[flag] ?? flag;
 const camelCase = (flag: string) => flag.slice(2).replace(/-(\w)/g, (_, letter) => letter.toUpperCase());
-const typed = (flag: string) => `--${flag.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
 const startsWith = (path: KeyPath, start: KeyPath) => start.every((key, depth) => path[depth] === key);
 const isFlag = ({ name }: Override) => name.startsWith('--');
 
@@ -176,5 +176,5 @@ export async function loadConfig(file: string | undefined, flags: Override[] = [
 export function flagOverrides(section: SectionName, flags: object): Override[] {
   return Object.entries(flags)
     .filter(([, value]) => value !== undefined)
-    .map(([flag, value]) => ({ name: typed(flag), path: [section, ...keyOf(flag).split('.')], value }));
+    .map(([flag, value]) => ({ name: flagOf(flag), path: [section, ...keyOf(flag).split('.')], value }));
 }

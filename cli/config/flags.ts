@@ -19,3 +19,6 @@ export function typedFlags<Flags>(command: Command): Flags {
 export const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
 
 export const listed = (value: string, earlier: string[] = []) => [...earlier, ...value.trim().split(/\s*,\s*/)];
+
+/** The flag for a key: `--cache-size` for `cacheSize`. */
+export const flagOf = (key: string) => `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`;

@@ -1,10 +1,10 @@
 import { badOption, type InputError } from '../../common/errors.js';
 import { parseInRange } from '../../common/quantities.js';
-import { causeAbout, dottedKey, type KeyPath } from '../../common/schema-parts.js';
+import { causeAbout, dottedKey, isMapping, type KeyPath } from '../../common/schema-parts.js';
 import { checkScenario, type Scenario } from '../scenario.js';
 import { MAX_RUNS, productOfLengths, refusePastLimit } from './limits.js';
 import { splitAtCommas, withPlainLists } from './spellings.js';
-import { combinations, faultIn, isPlainMapping, labelOf, type Mapping, replaced } from './values.js';
+import { combinations, faultIn, labelOf, type Mapping, replaced } from './values.js';
 
 type Swept<T> = T extends readonly (infer Entry)[]
   ? Swept<Entry>[] | Swept<Entry>[][]
@@ -46,16 +46,16 @@ function listAt(value: unknown, [step, ...rest]: KeyPath, path: KeyPath = []): A
     if (Array.isArray(value)) return { path, values: value };
     if (typeof value === 'string' && value.includes(',')) return { path, values: splitAtCommas(value) };
     // The objection to a name with parameters does not say which parameter.
-    const key = isPlainMapping(value) ? Object.keys(value).find((key) => Array.isArray(value[key])) : undefined;
+    const key = isMapping(value) ? Object.keys(value).find((key) => Array.isArray(value[key])) : undefined;
     return key === undefined ? undefined : listAt(value, [key], path);
   }
   if (typeof step !== 'number')
-    return isPlainMapping(value) ? listAt(value[step as string], rest, [...path, step]) : undefined;
+    return isMapping(value) ? listAt(value[step as string], rest, [...path, step]) : undefined;
   // A single value stands for a list of one.
-  if (!Array.isArray(value)) return isPlainMapping(value) ? listAt(value, rest, path) : undefined;
+  if (!Array.isArray(value)) return isMapping(value) ? listAt(value, rest, path) : undefined;
   // Where a list is one value, as the files of a trace are, a list of lists gives the alternatives.
   if (Array.isArray(value[step])) return { path, values: value };
-  return rest.length === 0 && !isPlainMapping(value[step]) ? undefined : listAt(value[step], rest, [...path, step]);
+  return rest.length === 0 && !isMapping(value[step]) ? undefined : listAt(value[step], rest, [...path, step]);
 }
 
 const isWithin = (inner: KeyPath, outer: KeyPath) => outer.every((step, place) => inner[place] === step);

@@ -4,12 +4,12 @@ import { stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { unreadableFile } from '../../common/errors.js';
+import { isMapping } from '../../common/schema-parts.js';
 import { mobilityGenerators } from '../../traces/generators/generators.js';
 import { STANDARD_INPUT } from '../../traces/input/bytes.js';
 import { listFiles } from '../../traces/input/files.js';
 import { BUILT_IN_GROUPINGS } from '../../traces/site-plan.js';
 import { isTopologyFile } from '../site.js';
-import { isPlainMapping } from './values.js';
 
 /** The SHA-256 of each file, by its absolute path. */
 export type Digests = Record<string, string>;
@@ -34,8 +34,7 @@ export function mapPaths<T extends object>(scenario: T, folder: string, change: 
   const isThere = (text: string) => /\w\.[a-z]|\/\w/i.test(text) && existsSync(resolve(folder, text));
   const visit = (value: unknown, isFile = isThere): unknown => {
     if (Array.isArray(value)) return value.map((entry) => visit(entry, isFile));
-    if (isPlainMapping(value))
-      return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, visit(inner)]));
+    if (isMapping(value)) return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, visit(inner)]));
     if (typeof value !== 'string') return value;
     if (isFile(value)) return change(value);
     return value.replace(/(?<=:\w+=)[^:,]+/g, (parameter) => (isThere(parameter) ? change(parameter) : parameter));

@@ -1,4 +1,4 @@
-import { isPlainMapping } from './values.js';
+import { isMapping } from '../../common/schema-parts.js';
 
 const CONFIDENCE = 0.95;
 
@@ -51,7 +51,7 @@ export function across<T>(samples: readonly T[], statistic: (numbers: number[]) 
   const visit = (values: readonly unknown[]): unknown => {
     if (values.every((value) => typeof value === 'number')) return statistic(values as number[]);
     if (values.every(Array.isArray)) return values[0].map((_, place) => visit(values.map((list) => list[place])));
-    if (!values.every(isPlainMapping)) return undefined;
+    if (!values.every(isMapping)) return undefined;
     const entries = Object.keys(values[0]).map((key) => [key, visit(values.map((mapping) => mapping[key]))]);
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
   };

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
+import { isMapping } from '../../common/schema-parts.js';
 import { BUILT_IN_GROUPINGS } from '../../traces/site-plan.js';
 import { productOfLengths, refusePastLimit } from './limits.js';
-import { accepts, combinations, isPlainMapping, type Mapping, takesName } from './values.js';
+import { accepts, combinations, type Mapping, takesName } from './values.js';
 
 export const splitAtCommas = (text: string) => text.split(',').map((part) => part.trim());
 
@@ -29,7 +30,7 @@ function spelledOut(choice: unknown): unknown[] {
     for (const entry of choice) refusePastLimit(all.push(...spelledOut(entry)));
     return all;
   }
-  if (!isPlainMapping(choice)) return [choice];
+  if (!isMapping(choice)) return [choice];
   const lists = Object.entries(withListedParameters(choice)).map(([key, values]) =>
     [values].flat().map((value) => [key, value] as const),
   );
@@ -42,11 +43,11 @@ function withPlainList(path: string[], value: unknown): unknown {
   const hasCommas = typeof value === 'string' && value.includes(',');
   if (!hasCommas && typeof value !== 'object') return value;
   if (takesName(path)) {
-    if (isPlainMapping(value) && !accepts(path, ['any'])) return withListedParameters(value);
+    if (isMapping(value) && !accepts(path, ['any'])) return withListedParameters(value);
     const names = spelledOut(value);
     return names.length === 1 ? names[0] : names;
   }
-  if (isPlainMapping(value)) return withPlainLists(value, path);
+  if (isMapping(value)) return withPlainLists(value, path);
   if (!hasCommas || existsSync(value)) return value;
   // Free text, such as a pattern, may have commas of its own.
   const parts = splitAtCommas(value);

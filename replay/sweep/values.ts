@@ -1,11 +1,8 @@
 import type { KeyPath } from '../../common/schema-parts.js';
+import { isMapping } from '../../common/schema-parts.js';
 import { checkScenario } from '../scenario.js';
 
 export type Mapping = Record<string, unknown>;
-
-/** The same test as the file reader's, which is not imported because it loads the YAML parser. */
-export const isPlainMapping = (value: unknown): value is Mapping =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** A copy with another value at the path. */
 export function replaced(target: unknown, [key, ...rest]: KeyPath, value: unknown): unknown {
@@ -43,7 +40,7 @@ export const takesName = (path: readonly string[]) => accepts(path, { name: 'any
 /** A value as a table shows it. */
 export function labelOf(value: unknown): string {
   if (Array.isArray(value)) return value.map(labelOf).join(' + ');
-  if (!isPlainMapping(value)) return String(value);
+  if (!isMapping(value)) return String(value);
   const { name, ...rest } = value;
   const pairs = Object.entries(rest).map(([key, inner]) => `${key}=${labelOf(inner)}`);
   return name === undefined ? pairs.join(' ') : [name, ...pairs].join(':');

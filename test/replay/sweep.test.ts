@@ -8,7 +8,7 @@ import { expandGrid } from '../../replay/sweep/grid.js';
 import { criticalT, marginOf } from '../../replay/sweep/intervals.js';
 import { threadsWouldPay } from '../../replay/sweep/lanes.js';
 import { sweep } from '../../replay/sweep/sweep.js';
-import { readSweep } from '../../replay/sweep/sweep-file.js';
+import { readSweep } from '../../replay/scenario-file.js';
 import { projectRoot } from '../support/needs.js';
 import { scratchFile, scratchFolder } from '../support/scratch.js';
 import { associationFile, tour } from '../support/traces.js';

@@ -1,6 +1,6 @@
 import { isMap, isNode, isScalar, LineCounter, parseDocument } from 'yaml';
 import { InputError, messageOf } from '../../common/errors.js';
-import { causeAbout, dottedKey, type KeyPath } from '../../common/schema-parts.js';
+import { causeAbout, dottedKey, isMapping, type KeyPath } from '../../common/schema-parts.js';
 import { readDocument } from './document.js';
 
 const MAX_BYTES = 256_000;
@@ -12,9 +12,6 @@ export interface MappingFile {
   /** An error with the file, the line and the key. */
   refuse(path: KeyPath, cause: string): InputError;
 }
-
-export const isMapping = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function nestingOf(text: string): number {
   let [depth, deepest] = [0, 0];
