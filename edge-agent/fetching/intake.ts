@@ -87,6 +87,7 @@ export class Intake implements Receiver {
     const { flight, context } = this;
     const { body, entry, index, ask } = flight;
     if (body.isOver) return;
+    context.store.bodies.setAside(-(this.expectedBytes ?? 0));
     const isShort = this.expectedBytes !== undefined && body.received < this.expectedBytes;
     flight.error = failure ?? (isShort ? new UpstreamError(new Error('the body is shorter than stated')) : undefined);
     if (!flight.error) {
@@ -169,6 +170,7 @@ export class Intake implements Receiver {
     const [first, last] = entry.spanOf(index);
     if (record.length !== undefined) {
       this.expectedBytes = last + 1 - first;
+      store.bodies.setAside(this.expectedBytes);
       this.writer = new BlockWriter(this.expectedBytes);
     }
     flight.entry = entry;

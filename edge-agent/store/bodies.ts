@@ -23,7 +23,7 @@ export class Bodies {
   private readonly owners = new Map<number, { piece: Piece; block: number }>();
   private readonly ids = new WeakMap<Buffer, number>();
   private nextId = 0;
-  private unwrittenBytes = 0;
+  private setAsideBytes = 0;
 
   constructor(
     private readonly disk: Disk | undefined,
@@ -48,11 +48,11 @@ export class Bodies {
     if (record.freshness.maxResidence === undefined) {
       const checksums = blocks.map((block) => crc32(block));
       const label = encodeLabel({ record, piece: { index: piece.index, size: piece.size, mobile, checksums } });
-      this.countUnwritten(piece.size);
+      this.setAside(piece.size);
       if (await this.disk.write(nameOf(piece), [label, ...blocks])) {
         piece.file = { bodyOffset: label.length, checksums };
       }
-      this.countUnwritten(-piece.size);
+      this.setAside(-piece.size);
     }
     for (const [block, bytes] of blocks.entries()) this.load(piece, block, bytes);
     blocks.forEach(releaseBlock);
@@ -76,6 +76,15 @@ export class Bodies {
       releaseBlock(bytes);
     }
     if (piece.entry.record.freshness.maxResidence === undefined) this.disk?.remove(nameOf(piece));
+  }
+
+  /**
+   * Takes room from the blocks in memory for something else that the store keeps there, or with a negative number
+   * gives it back. They keep at least half.
+   */
+  setAside(bytes: number): void {
+    this.setAsideBytes += bytes;
+    this.inMemory.resize(Math.max(this.memoryBytes - this.setAsideBytes, this.memoryBytes / 2));
   }
 
   /** A block, if it is in memory. To use it beyond this turn of the event loop, hold it. */
@@ -111,8 +120,12 @@ export class Bodies {
   private async readBlock(piece: Piece, block: number, file: FileHandle | undefined): Promise<Buffer> {
     if (!file || !piece.file) throw new Error('the stored copy is gone');
     const start = block * SLICE_BYTES;
-    const bytes = newBlock(Math.min(SLICE_BYTES, piece.size - start));
-    const { bytesRead } = await file.read(bytes, 0, bytes.length, piece.file.bodyOffset + start);
+    const size = Math.min(SLICE_BYTES, piece.size - start);
+    this.setAside(size);
+    const bytes = newBlock(size);
+    const { bytesRead } = await file
+      .read(bytes, 0, size, piece.file.bodyOffset + start)
+      .finally(() => this.setAside(-size));
     if (bytesRead < bytes.length || crc32(bytes) !== piece.file.checksums[block]) {
       throw new Error('the stored copy fails its checksum');
     }
@@ -121,12 +134,6 @@ export class Bodies {
       this.load(piece, block, bytes);
     }
     return bytes;
-  }
-
-  /** Blocks that wait for the disk take their room from the others, up to a half of it. */
-  private countUnwritten(bytes: number): void {
-    this.unwrittenBytes += bytes;
-    this.inMemory.resize(Math.max(this.memoryBytes - this.unwrittenBytes, this.memoryBytes / 2));
   }
 
   private load(piece: Piece, block: number, bytes: Buffer): void {

@@ -6,14 +6,17 @@ import type { Fields } from '../http/fields.js';
 import type { Settings } from '../options.js';
 import { holdBlock } from './blocks.js';
 import { Bodies } from './bodies.js';
-import { Disk, fileName } from './disk.js';
-import { Entry, type Piece } from './entry.js';
+import { Disk } from './disk.js';
+import type { Entry, Piece } from './entry.js';
+import { restoreFrom } from './restore.js';
 
 const MAX_VARIANTS = 16;
 /** The index is in memory, so a small piece counts as this part of the capacity, up to `MAX_LEAST_WEIGHT` bytes. */
 const MAX_PIECES = 200_000;
 const MAX_LEAST_WEIGHT = 256 * 1024;
 const ENTRY_OVERHEAD_BYTES = 1024;
+/** About what the index takes for each piece. */
+const INDEX_BYTES = 2000;
 /** An elastic mobile part holds at least this many of its largest piece: one being read, and those on either side. */
 const LEAST_MOBILE_PIECES = 3;
 const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
@@ -67,34 +70,18 @@ export class ObjectStore {
     this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
   }
 
-  /** Takes back what an earlier run left on disk, oldest first. It was admitted then, so it is not asked again. */
   async restore(): Promise<void> {
-    const files = ((await this.disk?.scan()) ?? []).sort((one, other) => one.writtenAt - other.writtenAt);
-    const entries = new Map<string, Entry>();
-    for (const { record, piece: saved, bodyOffset } of files) {
-      let entry = entries.get(record.id);
-      if (!entry) {
-        entry = new Entry(record);
-        entries.set(record.id, entry);
-        this.add(entry);
-        this.hold(entry);
-      } else if (record.freshness.receivedAt > entry.record.freshness.receivedAt) {
-        entry.update(record.fields, record.freshness);
-      }
-      if (!saved) {
-        entry.hasHeadFile = true;
-        continue;
-      }
-      const { index, size, checksums } = saved;
-      const object = entry.objectOf(index);
-      const piece: Piece = { entry, index, object, size, blocks: [], file: { bodyOffset, checksums } };
-      const weight = this.weightOf(piece);
-      const { mobile, regular } = this.policy;
-      const part = saved.mobile && mobile && mobile.used + weight <= mobile.capacity ? mobile : regular;
-      if (!entry.retired && !this.pieces.has(object) && part.insert(object, weight)) this.remember(piece);
-      else this.disk?.remove(fileName(record.id, index));
-    }
-    for (const entry of entries.values()) this.release(entry);
+    if (this.disk) await restoreFrom(this.disk, this);
+  }
+
+  /** Gives a piece from disk a place in the part that it had. False if there is none for it. */
+  readmit(piece: Piece, wasMobile: boolean): boolean {
+    const weight = this.weightOf(piece);
+    const { mobile, regular } = this.policy;
+    const part = wasMobile && mobile && mobile.used + weight <= mobile.capacity ? mobile : regular;
+    const isHeld = !piece.entry.retired && !this.pieces.has(piece.object) && part.insert(piece.object, weight);
+    if (isHeld) this.remember(piece);
+    return isHeld;
   }
 
   match(key: string, request: Fields): Entry | undefined {
@@ -296,6 +283,7 @@ export class ObjectStore {
 
   private remember(piece: Piece): void {
     this.revision++;
+    this.bodies.setAside(INDEX_BYTES);
     this.pieces.set(piece.object, piece);
     piece.entry.pieces.set(piece.index, piece);
   }
@@ -303,6 +291,7 @@ export class ObjectStore {
   private forget(piece: Piece | undefined): void {
     if (piece === undefined) return;
     this.revision++;
+    this.bodies.setAside(-INDEX_BYTES);
     this.pieces.delete(piece.object);
     piece.entry.pieces.delete(piece.index);
     this.bodies.remove(piece);
