@@ -17,6 +17,8 @@ const ROUNDS = 120;
 const SLICE_MILLISECONDS = 8;
 const USUAL_SPACING = 30;
 const SAMPLED_PLACES = 200;
+/** A smaller one is always shown whole. */
+const LARGE_SITE = 100;
 
 interface Spot extends SimulationNodeDatum {
   x: number;
@@ -26,6 +28,11 @@ interface Spot extends SimulationNodeDatum {
 }
 
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const middleOf = (points: Point[]): Point => ({
+  x: median(points.map(({ x }) => x)) ?? 0,
+  y: median(points.map(({ y }) => y)) ?? 0,
+});
 
 /** The usual distance from a place to the next. */
 function usualGap(places: Point[]): number | undefined {
@@ -37,6 +44,14 @@ function usualGap(places: Point[]): number | undefined {
       Number.POSITIVE_INFINITY,
     );
   return median(places.filter((_, index) => index % stride === 0).map(gapOf));
+}
+
+function outpostsAmong(spots: Spot[]): Spot[] {
+  if (spots.length < LARGE_SITE) return [];
+  const middle = middleOf(spots);
+  const away = ({ x, y }: Point) => Math.hypot(x - middle.x, y - middle.y);
+  const reach = 2.5 * median(spots.map(away));
+  return spots.filter((spot) => away(spot) > reach);
 }
 
 /**
@@ -51,6 +66,8 @@ export class Layout {
   readonly isToScale: boolean;
   /** Whether any spot is not where its edge is. */
   readonly isArranged: boolean;
+  /** So far out that a view with them in it would shrink the rest to a dot. */
+  readonly outposts: Set<Spot>;
   readonly moved = new Signal(undefined);
   private linksUsed = -1;
   private timer: number | undefined;
@@ -59,15 +76,16 @@ export class Layout {
     const crowds = new Map<string, number[]>();
     for (const [id, { position }] of edges.entries()) {
       const key = position ? `${position.x} ${position.y}` : '';
-      (crowds.get(key) ?? (crowds.set(key, []).get(key) as number[])).push(id);
+      if (!crowds.has(key)) crowds.set(key, []);
+      crowds.get(key)?.push(id);
     }
     const placed = [...crowds].flatMap(([key, ids]) => (key === '' ? [] : [ids]));
     const homes = placed.map(([id]) => edges[id].position as Point);
     const crowdSize = median(placed.flatMap((ids) => ids.map(() => ids.length))) ?? 1;
     const gap = usualGap(homes);
     this.isToScale = gap !== undefined;
-    this.spacing = gap === undefined ? USUAL_SPACING : gap / Math.max(1, 1.5 * Math.sqrt(crowdSize - 1));
-    const middle = { x: median(homes.map(({ x }) => x)) ?? 0, y: median(homes.map(({ y }) => y)) ?? 0 };
+    this.spacing = gap === undefined ? USUAL_SPACING : gap / Math.max(1, 1.15 * Math.sqrt(crowdSize - 1));
+    const middle = middleOf(homes);
     for (const ids of crowds.values()) {
       for (const [rank, id] of ids.entries()) {
         const home = this.isToScale ? edges[id].position : undefined;
@@ -83,6 +101,7 @@ export class Layout {
       }
     }
     this.isArranged = this.spots.some(({ fx }) => fx === undefined);
+    this.outposts = new Set(this.isToScale ? outpostsAmong(this.spots) : []);
   }
 
   /** Takes up where the layout of a slightly smaller site left off, so that a new edge does not shuffle the rest. */
@@ -109,8 +128,9 @@ export class Layout {
         target,
         strength: isFree(source) || isFree(target) ? share : share / 8,
       }));
-    const anchor = (spot: Spot) => (spot.home ? 0.08 : 0.03);
-    const middle = { x: median(spots.map(({ x }) => x)), y: median(spots.map(({ y }) => y)) };
+    // Screens are wide, so spots that belong nowhere are held less firmly from side to side.
+    const anchor = (loosely: number) => (spot: Spot) => (spot.home ? 0.08 : loosely);
+    const middle = middleOf(spots);
     const simulation = forceSimulation(spots)
       .stop()
       .alphaDecay(1 - 0.001 ** (1 / ROUNDS))
@@ -121,9 +141,9 @@ export class Layout {
           .strength(({ strength }) => strength),
       )
       .force('room', forceCollide(spacing / 2))
-      .force('x', forceX<Spot>(({ home }) => (home ?? middle).x).strength(anchor))
-      .force('y', forceY<Spot>(({ home }) => (home ?? middle).y).strength(anchor));
-    if (!this.isToScale) simulation.force('apart', forceManyBody().strength(-0.08 * spacing ** 2));
+      .force('x', forceX<Spot>(({ home }) => (home ?? middle).x).strength(anchor(0.025)))
+      .force('y', forceY<Spot>(({ home }) => (home ?? middle).y).strength(anchor(0.12)));
+    if (!this.isToScale) simulation.force('apart', forceManyBody().strength(-0.16 * spacing ** 2));
     let rounds = 0;
     const work = () => {
       const until = performance.now() + SLICE_MILLISECONDS;
@@ -138,17 +158,10 @@ export class Layout {
     clearTimeout(this.timer);
   }
 
-  /** The corners of the site, leaving out far outposts that would shrink the rest to a dot. */
-  get corners(): [Point, Point] | undefined {
-    const { spots } = this;
-    if (spots.length === 0) return undefined;
-    const middle = { x: median(spots.map(({ x }) => x)), y: median(spots.map(({ y }) => y)) };
-    const away = ({ x, y }: Point) => Math.hypot(x - middle.x, y - middle.y);
-    const reach = spots.length < 20 ? Number.POSITIVE_INFINITY : 3.5 * median(spots.map(away));
-    return cornersOf(
-      spots.filter((spot) => away(spot) <= reach),
-      this.spacing / 2,
-    );
+  /** The corners of the site without its outposts. */
+  get corners(): Point[] {
+    const near = this.spots.filter((spot) => !this.outposts.has(spot));
+    return near.length > 0 ? cornersOf(near, this.spacing / 2) : [];
   }
 
   private shareHome(from: number, to: number): boolean {

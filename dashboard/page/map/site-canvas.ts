@@ -3,7 +3,10 @@ import type { Point } from '../../../traces/mobility-trace.js';
 import type { Backdrop, Link, Marks, SiteMap } from '../../messages.js';
 import { theme } from '../state/theme.js';
 import { cornersOf, type Layout } from './layout.js';
-import { type Load, type Pen, paintEdges, paintGround, paintSpotlight, type Scene, type Spotlight } from './scene.js';
+import { paintEdges, paintSpotlight } from './paint-edges.js';
+import { paintGround } from './paint-ground.js';
+import type { Pen } from './pen.js';
+import type { Load, Scene, Spotlight } from './scene.js';
 import { Sparks } from './sparks.js';
 
 const FRAME_MILLISECONDS = 30;

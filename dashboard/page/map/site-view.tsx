@@ -73,6 +73,7 @@ export function SiteView(props: SiteViewProps) {
   const notes = [
     !layout.isToScale && 'No positions to go by: edges are laid out by their links',
     layout.isToScale && layout.isArranged && 'Edges that share a position, or lack one, are spread out',
+    layout.outposts.size > 0 && `Zoom out for ${counted(layout.outposts.size, 'distant edge')}`,
     site.projection && backdrop.tiles?.credit,
   ].filter(Boolean);
   return (

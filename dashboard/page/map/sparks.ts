@@ -1,6 +1,7 @@
 import type { Point } from '../../../traces/mobility-trace.js';
 import { DASHBOARD_LIMITS, type Marks, type Outcome } from '../../messages.js';
-import { circle, cross, isShown, type Pen, paint, type Scene } from './scene.js';
+import { circle, cross, type Pen, paint } from './pen.js';
+import { isShown, type Scene } from './scene.js';
 
 /** More than this at once cannot be followed by eye. */
 const MOST = { moves: 160, pushes: 160 };
@@ -76,8 +77,9 @@ function paintPush(pen: Pen, { colours, radius }: Scene, from: Point, to: Point,
 
 /** Seamless is a solid trail that ends in a ring; cold is a dashed one that ends in a cross. */
 function paintMove(pen: Pen, { colours, radius }: Scene, from: Point, to: Point, outcome: Outcome, age: number): void {
-  const colour = colours[outcome];
-  const size = Math.max(3, radius) * (outcome === 'idle' ? 0.7 : 1);
+  // Grey would be lost among the edges, and a site without agents has no other kind.
+  const colour = outcome === 'idle' ? colours.accent : colours[outcome];
+  const size = Math.max(3, radius) * (outcome === 'idle' ? 0.8 : 1);
   const way = calm.matches ? 1 : Math.min(1, age / TRAVEL);
   const head = way * way * (3 - 2 * way);
   const after = Math.max(0, (age - TRAVEL) / (1 - TRAVEL));

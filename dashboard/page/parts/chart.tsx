@@ -46,7 +46,11 @@ function optionsFor(latest: { current: ChartProps }, colours: Theme): Omit<uPlot
         size: (_, labels) => 8 + 6.2 * Math.max(4, ...(labels ?? []).map((label) => label.length)),
         grid: { stroke: colours.line, width: 1 },
         splits: (_, __, min, max) => [min, max],
-        values: (_, values) => values.map((value) => (value === 0 ? '0' : latest.current.tick(value))),
+        values: ({ series }, values) => {
+          // An empty chart's range is made up, and is not worth a label.
+          const hasRange = isShare || series.slice(1).some(({ min, max }) => Number.isFinite(min) && (min || max));
+          return values.map((value) => (value === 0 ? '0' : hasRange ? latest.current.tick(value) : ''));
+        },
       },
     ],
     series: [

@@ -11,7 +11,7 @@ const COLOURS = [
   'edge',
   'seamless',
   'cold',
-  'idle',
+
   'push',
   'danger',
   'warning',
