@@ -71,7 +71,10 @@ export class Playback {
 
   /** Stops short where the machine cannot keep up; the frame says how far it came. */
   step(seconds: number): ReplayFrame {
-    const [goal, deadline] = [this.time + seconds, performance.now() + WORK_MILLISECONDS];
+    // An empty campus is nothing to watch, so a night passes at once.
+    const isEmpty = Number.isFinite(this.cursor.nextTime) && this.edgesOfClients.every((edge) => edge === NONE);
+    const goal = (isEmpty ? this.cursor.nextTime : this.time) + seconds;
+    const deadline = performance.now() + WORK_MILLISECONDS;
     let finished = false;
     while (this.time < goal && !finished && performance.now() < deadline) {
       this.time = Math.min(goal, this.time + TURN_SECONDS);

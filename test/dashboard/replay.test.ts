@@ -70,3 +70,16 @@ test('uploads and replays are bounded, and a page that leaves gives up its place
   expect((await second.ask('replayUpload', large)).error).toContain('at most 64 MB');
   expect(uploads()).toHaveLength(1);
 });
+
+test('a night with nobody present passes without being asked for', async () => {
+  const page = await connectPage((await dashboardServer()).url);
+  await page.ask(
+    'replayUpload',
+    piece('time,client,ap\n0,phone,hall\n20,phone,lab\n50000,phone,hall\n50020,phone,lab\n'),
+  );
+  await page.ask('replayStart', request);
+  const times = [];
+  // A slow machine's step can stop short, but none covers over 500 s while the client is present.
+  while (!(times.at(-1) > 50_000)) times.push((await page.ask('replayStep', 500)).value.time);
+  expect(times.some((time, step) => time - times[step - 1] > 500)).toBe(true);
+});

@@ -58,7 +58,9 @@ export function paintSpotlight(pen: Pen, scene: Scene, { from, to, isSeamless, n
   const label = labeller(pen, scene);
   const name = (edge: number, text: string, colour: string, side: number) =>
     label(text, around(spots[edge], side * (radius + 12)), '600 11px', colour);
-  const isFromAbove = to === undefined || !spots[to] || spots[from].y < spots[to].y;
+  // Names go on the outer sides, clear of the line between them.
+  const ahead = spots[to ?? known[0]?.edge];
+  const isFromAbove = !ahead || spots[from].y < ahead.y;
   if (to !== undefined && spots[to]) {
     paint(pen, { stroke: outcome, width: 3.5 }, () => arrow(pen, spots[from], spots[to], radius + 7));
     paint(pen, { fill: outcome, stroke: colours.ground, width: 2 }, () => circle(pen, spots[to], radius + 3));
@@ -67,6 +69,7 @@ export function paintSpotlight(pen: Pen, scene: Scene, { from, to, isSeamless, n
   paint(pen, { fill: colours.ink, stroke: colours.ground, width: 2 }, () => circle(pen, spots[from], radius + 2));
   name(from, site.edges[from].name, colours.ink, isFromAbove ? -1 : 1);
   for (const { edge, probability } of known) {
-    if (edge !== to) name(edge, `${Math.round(100 * probability)}%`, colours.push, 1);
+    if (edge !== to)
+      name(edge, `${Math.round(100 * probability)}%`, colours.push, spots[edge].y < spots[from].y ? -1 : 1);
   }
 }

@@ -138,7 +138,7 @@ export class SiteCanvas {
     if (shown.length === 0) return;
     this.before ??= { centre: map.getCenter(), zoom: map.getZoom(), isFitting: this.isFitting };
     this.release();
-    map.fitBounds(this.boundsOf(cornersOf(shown, 3.5 * spacing)), { animate: false });
+    map.fitBounds(this.boundsOf(cornersOf(shown, 2.8 * spacing)), { animate: false });
   }
 
   play(marks: Marks): void {
@@ -169,7 +169,7 @@ export class SiteCanvas {
   refresh(): void {
     const corners = [...(this.content?.layout.corners ?? []), ...this.planCorners];
     if (this.isFitting && corners.length > 0 && this.map.getSize().y > 120) {
-      const padding = { paddingTopLeft: L.point(24, 36), paddingBottomRight: L.point(24, 24) };
+      const padding = { paddingTopLeft: L.point(24, 36), paddingBottomRight: L.point(56, 28) };
       this.map.fitBounds(this.boundsOf(corners), { ...padding, animate: false, maxZoom: this.map.getMaxZoom() - 3 });
     }
     this.redraw();

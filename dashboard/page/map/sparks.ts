@@ -5,9 +5,9 @@ import { isShown, type Scene } from './scene.js';
 
 /** More than this at once cannot be followed by eye. */
 const MOST = { moves: 160, pushes: 160 };
-const LIFE_MILLISECONDS = { moves: 1800, pushes: 900 };
+const LIFE_MILLISECONDS = { moves: 2600, pushes: 1700 };
 /** The share of a handover's life spent on the way; the rest shows its outcome. */
-const TRAVEL = 0.6;
+const TRAVEL = 0.55;
 const TRAIL_STEPS = 8;
 
 interface Spark {
@@ -68,11 +68,17 @@ export class Sparks {
   }
 }
 
+/** A square, with smaller ones behind it. */
 function paintPush(pen: Pen, { colours, radius }: Scene, from: Point, to: Point, age: number): void {
-  const side = Math.max(2.5, 0.65 * radius);
-  pen.globalAlpha = Math.min(0.9, 4 * age, 4 * (1 - age));
-  pen.fillStyle = colours.push;
-  pen.fillRect(from.x + age * (to.x - from.x) - side / 2, from.y + age * (to.y - from.y) - side / 2, side, side);
+  const side = Math.max(2.5, 0.95 * radius);
+  const gap = (1.3 * side) / Math.hypot(to.x - from.x, to.y - from.y);
+  paint(pen, { fill: colours.push, alpha: Math.min(0.9, 8 * age, 8 * (1 - age)) }, () => {
+    for (const [behind, scale] of [1, 0.65, 0.4].entries()) {
+      const [way, size] = [age - behind * gap, scale * side];
+      if (way > 0)
+        pen.rect(from.x + way * (to.x - from.x) - size / 2, from.y + way * (to.y - from.y) - size / 2, size, size);
+    }
+  });
 }
 
 /** Seamless is a solid trail that ends in a ring; cold is a dashed one that ends in a cross. */
