@@ -92,9 +92,11 @@ describeWith({ programs: ['chromium'] }, 'the other pages, in Chromium', () => {
     socket.on('inspect', (answer) => answer({ ...detail, topObjects: [{ url: HOSTILE, bytes: 1, hits: 1 }] }));
     const page = await open(signedIn(server));
     const map = page.getByRole('application');
+    // The only edge is drawn near the middle, so the pointer feels for it there.
+    let tries = 0;
     await eventually(async () => {
       const { width, height } = await map.boundingBox();
-      await map.hover({ position: { x: width / 2, y: height / 2 + 6 } });
+      await map.hover({ position: { x: width / 2 - 15 + 10 * ((tries++ >> 1) % 4), y: height / 2 } });
       return page.locator('.tip b').allTextContents();
     }).toEqual([HOSTILE]);
     await page.mouse.down();
