@@ -93,14 +93,18 @@ describeWith({ programs: ['chromium'] }, 'the other pages, in Chromium', () => {
     const page = await open(signedIn(server));
     const map = page.getByRole('application');
     // The only edge is drawn near the middle, so the pointer feels for it there.
-    let tries = 0;
+    let [tries, tip] = [0, undefined];
     await eventually(async () => {
       const { width, height } = await map.boundingBox();
       await map.hover({ position: { x: width / 2 - 15 + 10 * ((tries++ >> 1) % 4), y: height / 2 } });
-      return page.locator('.tip b').allTextContents();
-    }).toEqual([HOSTILE]);
-    await page.mouse.down();
-    await page.mouse.up();
+      [tip] = await page
+        .locator('.tip')
+        .evaluateAll((tips) =>
+          tips.map((one) => ({ name: one.firstChild.textContent, ...one.getBoundingClientRect().toJSON() })),
+        );
+      return tip?.name;
+    }).toBe(HOSTILE);
+    await page.mouse.click(tip.x + tip.width / 2, tip.bottom + 14);
     await textOf(region(page, 'Top objects').locator('code')).toBe(HOSTILE);
     await textOf(page.locator('h1')).toBe(`Edges / ${HOSTILE}`);
     expect(await page.locator('main img').count()).toBe(0);
