@@ -1,6 +1,6 @@
 import { zipfShare } from '../../traces/generators/zipf.js';
 import { type Finding, near, type Study, within } from '../study.js';
-import { claim, inTurn, mean, Runner } from './runner.js';
+import { claim, explained, inTurn, mean, Runner } from './runner.js';
 import { BUS_GAINS, BUS_HOPS, TREE_GAINS, TREE_HOPS } from './williams-tables.js';
 
 const HOPS = 0.04;
@@ -9,6 +9,19 @@ const POINTS = 1;
 const LCD_POINTS = 2.4;
 const UNCACHED_BUS_HOPS = 5.5;
 const PLACEMENTS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10];
+
+/** A cache that admits by chance is first full of whatever came, and goes on improving long after. */
+const SETTLING_REQUESTS = 2_500_000;
+
+const CAUSES = {
+  unfilled:
+    "a strict filter takes hours to fill its caches, and the report's figures fit caches that had not: after a warm-up of " +
+    '2,000 s, ffc:p=0.01 at α 0.9 gives 3.98 and tfc at α 0.7 gives 4.89.',
+  ties: "the report's hit ratios for LCD on the bus fit nearest:ties=origin.",
+  backbone:
+    'on Abilene, nearest:ties=origin raises the gain in hits over lce to 51%, and random:p=0.005 is measured as soon as ' +
+    'it is full, which understates it. The rest is unexplained; the report does not say where its producers stood.',
+};
 
 const percent = { unit: '%' };
 const gain = (base: number, hops: number) => (100 * (base - hops)) / base;
@@ -35,7 +48,10 @@ async function onBus(runner: Runner): Promise<Finding[]> {
       const tolerance = policy === 'lcd' ? LCD_POINTS : POINTS;
       findings.push(
         near(`Table 6.4, ${setting}: hop gain`, gains[column], gain(UNCACHED_BUS_HOPS, hopCount), POINTS, percent),
-        near(`Table 6.5, ${setting}: inner hits`, hits[column], 100 * innerHitRatio, tolerance, percent),
+        near(`Table 6.5, ${setting}: inner hits`, hits[column], 100 * innerHitRatio, tolerance, {
+          ...percent,
+          ...(policy === 'lcd' && { note: CAUSES.ties }),
+        }),
       );
     }
   }
@@ -47,6 +63,7 @@ async function onTree(runner: Runner): Promise<Finding[]> {
     runner.run('williams/tree', policy === 'edge' ? 'lce' : policy, {
       routing,
       topology: { name: 'tree', levels, extra },
+      ...(policy.startsWith('random') && { warmup: SETTLING_REQUESTS }),
       nodes: policy === 'edge' ? { regional: { cacheSize: 0 }, gateway: { cacheSize: 0 } } : undefined,
     });
   const findings: Finding[] = [];
@@ -115,9 +132,9 @@ export const williams: Study = {
   async run(options) {
     const runner = new Runner(options, options.quick ? 8 : 146);
     const findings = [
-      ...(await onBus(runner)),
+      ...explained(CAUSES.unfilled, await onBus(runner)),
       ...(await onTree(runner)),
-      ...(options.quick ? [] : await onAbilene(runner)),
+      ...(options.quick ? [] : explained(CAUSES.backbone, await onAbilene(runner))),
       within("4.5, α 1.4: the top 154 objects' requests", [90, 100], 100 * zipfShare(154, 100_000, 1.4), percent),
     ];
     const tolerance = `Agreement is within ${HOPS} hops (0.05 for ffc:p=0.2 at α 0.5), or ${POINTS} point of a percentage (${LCD_POINTS} for LCD's hits on the bus).`;
