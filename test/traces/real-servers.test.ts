@@ -6,6 +6,8 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { readRequests } from '../../traces/read-requests.js';
+import { cacheBefore } from '../edge-agent/support/edge.js';
+import { files } from '../edge-agent/support/origin.js';
 import { describeWith, findProgram } from '../support/needs.js';
 import { folderOf, requestsOf } from './support.js';
 
@@ -25,7 +27,7 @@ const accepts = (port) =>
 
 /** Runs a server on a free port, and on another if that one is taken meanwhile. `isBound` tells that it has its port. */
 async function start(program, folder, configFor, args, isBound) {
-  // Started by root, either server changes to a user of its own.
+  // Started by root, Squid changes to a user of its own.
   chmodSync(folder, 0o777);
   for (let attempt = 1; ; attempt++) {
     const probe = await listening();
@@ -39,8 +41,11 @@ async function start(program, folder, configFor, args, isBound) {
     });
     const closed = once(child, 'close');
     onTestFinished(async () => {
-      child.kill('SIGKILL');
+      // Killed outright, Squid would leave its shared memory behind.
+      child.kill('SIGTERM');
+      const lastResort = setTimeout(() => child.kill('SIGKILL'), 20_000);
       await closed;
+      clearTimeout(lastResort);
     });
     const hasEnded = () => child.exitCode !== null || child.signalCode !== null;
     await expect.poll(async () => hasEnded() || (isBound(output) && (await accepts(port))), PATIENCE).toBe(true);
@@ -112,8 +117,9 @@ describeWith({ programs: ['squid'] }, 'Squid', () => {
       [
         `http_port 127.0.0.1:${port}`,
         'http_access allow localhost',
-        `access_log stdio:${folder}/access.log squid`,
-        `cache_log ${folder}/cache.log`,
+        'access_log stdio:access.log squid',
+        'cache_log cache.log',
+        'shutdown_lifetime 0 seconds',
         'pid_filename none',
         'coredump_dir none',
         'netdb_filename none',
@@ -146,4 +152,15 @@ describeWith({ programs: ['squid'] }, 'Squid', () => {
     );
     expectTimesSince(began, trace);
   });
+});
+
+test("an agent's own log gives what was asked for", async () => {
+  const accessLog = join(folderOf({}), 'access.jsonl');
+  const { edge, origin } = await cacheBefore(files(1000), { accessLog });
+  for (const path of ['/a', '/b', '/a']) await edge.get(path);
+  await expect.poll(() => readFileSync(accessLog, 'utf8').match(/\n/g)?.length, PATIENCE).toBe(3);
+  const trace = await readRequests([accessLog]);
+  const asked = requestsOf(trace).map(([, , url, size]) => `${url} ${size}`);
+  expect(asked.sort()).toEqual(['/a', '/a', '/b'].map((path) => `${origin.url}${path} 1000`));
+  expect(trace).toMatchObject({ format: 'agent-log', clientNames: { length: 1 }, skipped: [] });
 });

@@ -66,7 +66,8 @@ export function parseDateTime(text: string): number | EitherOrder {
 export const hasOffset = (text: string) => OFFSET.test(text);
 
 const PLAIN_ISO = /^\d{4}-\d\d-\d\d[T ][0-2]\d:[0-5]\d:[0-5]\d(?:\.\d{1,9})?Z?$/;
-const lastDay = { key: 0, midnight: Number.NaN };
+/** The days seen lately, each in the place that its digits give it. */
+const recentDays = { keys: new Int32Array(4096).fill(-1), midnights: new Float64Array(4096) };
 
 /** The same as `parseDateTime` for the commonest spelling, `2026-03-04 09:30:00.5Z`, but far faster; else NaN. */
 export function parsePlainIso(text: string): number {
@@ -74,7 +75,9 @@ export function parsePlainIso(text: string): number {
   const pair = (at: number) => 10 * text.charCodeAt(at) + text.charCodeAt(at + 1) - 11 * 48;
   const [year, month, day, hour] = [100 * pair(0) + pair(2), pair(5), pair(8), pair(11)];
   const key = 10_000 * year + 100 * month + day;
-  if (key !== lastDay.key) Object.assign(lastDay, { key, midnight: instant(year, month, day, '00:00') });
+  const { keys, midnights } = recentDays;
+  const place = key % keys.length;
+  if (keys[place] !== key) [keys[place], midnights[place]] = [key, instant(year, month, day, '00:00')];
   const second = text.length > 20 ? Number.parseFloat(text.slice(17)) : pair(17);
-  return hour > 23 ? Number.NaN : lastDay.midnight + (hour * 3600 + pair(14) * 60 + second);
+  return hour > 23 ? Number.NaN : midnights[place] + (hour * 3600 + pair(14) * 60 + second);
 }
