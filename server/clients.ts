@@ -39,6 +39,8 @@ export interface Client {
   need?: LiveNeed;
   /** The time of its latest stored event. */
   seenAt: number;
+  /** The place in that event; undefined where it is not known. */
+  seenPlace: string | null | undefined;
   /** The edge that took its latest request, and when. */
   requestEdge: number;
   requestAt: number;
@@ -68,7 +70,15 @@ export class Clients {
 
   named(pseudonym: string): Client {
     const id = this.ids.idOf(pseudonym);
-    this.byId[id] ??= { id, pseudonym, seenAt: NEVER, requestEdge: NONE, requestAt: NEVER, leftAt: NEVER };
+    this.byId[id] ??= {
+      id,
+      pseudonym,
+      seenAt: NEVER,
+      seenPlace: undefined,
+      requestEdge: NONE,
+      requestAt: NEVER,
+      leftAt: NEVER,
+    };
     return this.byId[id];
   }
 

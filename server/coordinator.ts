@@ -114,6 +114,9 @@ export class Coordinator implements PresenceListener {
   sighted(sighting: Sighting): boolean {
     const client = this.clients.named(sighting.client);
     if (sighting.time < client.seenAt) return false;
+    // A sender that got no answer sends again what may have been stored all the same.
+    if (sighting.source === 'api' && sighting.time === client.seenAt && sighting.place === client.seenPlace)
+      return true;
     this.store(client, sighting);
     if (sighting.kind === 'left') client.leftAt = this.options.now();
     return true;
@@ -214,6 +217,7 @@ export class Coordinator implements PresenceListener {
   private apply(client: Client, sighting: Sighting): void {
     const edge = sighting.kind === 'seen' ? this.edgeNameOf(sighting) : null;
     client.seenAt = sighting.time;
+    client.seenPlace = sighting.place;
     this.presence.observe(client.id, edge === null ? NONE : this.options.edges.named(edge).id, sighting.time);
   }
 

@@ -100,12 +100,16 @@ export class Edges {
     const known = this.byName.get(name);
     if (known) return known;
     this.checkRoomFor([name]);
-    // Rows that a failed commit lost are written again, so that stored ids have no holes.
-    const { stored } = this.database.get('SELECT coalesce(max(id) + 1, 0) stored FROM edges') as { stored: number };
-    for (const [offset, one] of [...this.all.slice(stored).map((edge) => edge.name), name].entries()) {
-      this.database.write('INSERT INTO edges (id, name) VALUES (?, ?)', stored + offset, one);
-    }
+    this.storeNames();
+    this.database.write('INSERT INTO edges (id, name) VALUES (?, ?)', this.all.length, name);
     return this.add(name);
+  }
+
+  /** Writes again the rows that a failed commit lost, so that stored ids have no holes. */
+  storeNames(): void {
+    const { stored } = this.database.get('SELECT coalesce(max(id) + 1, 0) stored FROM edges') as { stored: number };
+    for (const { id, name } of this.all.slice(stored))
+      this.database.write('INSERT INTO edges (id, name) VALUES (?, ?)', id, name);
   }
 
   reportState(edge: Edge): ReportState {
@@ -162,6 +166,7 @@ export class Edges {
 
   private readonly saveStates = () => {
     const sql = 'UPDATE edges SET run = ?, sequence = ?, reports = ?, run_totals = ?, totals = ? WHERE id = ?';
+    this.storeNames();
     for (const edge of this.unsaved) {
       const { run, sequence, reports, runTotals, totals } = this.reportState(edge);
       this.database.write(sql, run, sequence, reports, JSON.stringify(runTotals), JSON.stringify(totals), edge.id);

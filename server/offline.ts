@@ -1,13 +1,13 @@
 import { badOption } from '../common/errors.js';
 import type { MobilityTrace } from '../traces/mobility-trace.js';
-import { positionIn } from './cluster/position.js';
+import { membershipOf } from './cluster/membership.js';
 import { Core, type CoreOptions } from './core.js';
 import { Database } from './store/database.js';
 import type { Sighting } from './store/event-log.js';
 import { Tokens } from './store/tokens.js';
 
 function refuseInCluster(database: Database, advice: string): void {
-  if (positionIn(database) !== undefined)
+  if (membershipOf(database))
     throw badOption(`this folder is one of a cluster's, and the others would not hear of the change; ${advice}`);
 }
 

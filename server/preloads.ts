@@ -74,6 +74,8 @@ export class Preloads {
   }
 
   record({ preload, edge, result }: Attempt): void {
+    // A server that is catching up has yet to begin the turn that this belongs to.
+    this.repeat();
     const sql = 'UPDATE preload_edges SET done = ?, tried = ?, result = ? WHERE preload = ? AND edge = ?';
     this.core.database.write(sql, Number(result.failed === 0), this.core.now(), JSON.stringify(result), preload, edge);
   }

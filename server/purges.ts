@@ -62,9 +62,13 @@ export class Purges {
     const { database } = this.core;
     const sql = 'SELECT id, what FROM purges WHERE id > (SELECT last_purge FROM edges WHERE id = ?) ORDER BY id';
     let purged = 0;
+    this.core.edges.storeNames();
     for (const { id, what } of database.all<{ id: number; what: string }>(sql, edge.id)) {
       if (!edge.agent) return undefined;
-      purged += Number(await edge.agent.timeout(ANSWER_MILLISECONDS).emitWithAck('purge', JSON.parse(what))) || 0;
+      const answer = await edge.agent.timeout(ANSWER_MILLISECONDS).emitWithAck('purge', JSON.parse(what));
+      // Another server gives no answer for an agent that has just left it.
+      if (typeof answer !== 'number') return undefined;
+      purged += answer;
       await this.journal.submit('purgeDone', { edge: edge.name, id });
     }
     return purged;

@@ -11,7 +11,7 @@ import { MAX_MESSAGE_BYTES } from '../protocol/messages.js';
 import { AgentHub } from './agent-hub.js';
 import { createApi, isFromThisMachine } from './api/api.js';
 import type { Services } from './api/route.js';
-import { leaveCluster } from './cluster/position.js';
+import { leaveCluster } from './cluster/membership.js';
 import { Core, type CoreOptions } from './core.js';
 import type { ServerExtension } from './extension.js';
 import { Journal } from './journal.js';
@@ -40,6 +40,8 @@ export interface ServerOptions extends CoreOptions, UpkeepOptions {
 
 export interface RunningServer {
   url: string;
+  /** Resolves, with the cause, if a server has had to close itself because it cannot follow its cluster. */
+  failed: Promise<string>;
   statistics(): Statistics;
   /** With the address that each really listens on. */
   sources(): SourceStatus[];
@@ -73,7 +75,7 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
         ? undefined
         : await (await import('./cluster/cluster.js')).Cluster.join(options.redis, options);
     steps.push(() => cluster?.close());
-    const core = new Core(options);
+    const core = new Core(cluster ? { ...options, accessPoints: undefined } : options);
     const { intake, database, now } = core;
     steps.push(
       () => core.close(),
@@ -126,7 +128,12 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
         if (arrived) void purges.catchUp(arrived);
       },
     });
-    await cluster?.start(services, () => hub.agentsChanged());
+    let fail = (_cause: string) => {};
+    const failed = new Promise<string>((resolve) => {
+      fail = resolve;
+    });
+    await cluster?.start(services, { onAgentsChanged: () => hub.agentsChanged(), onFault: fail });
+    if (cluster && options.accessPoints) await journal.submit('listed', [...options.accessPoints]);
     steps.push(() => upkeep.stop());
     await upkeep.start(cluster?.jobs);
     const stopExtension = extension?.start(services, io);
@@ -170,11 +177,13 @@ export async function startServer(options: ServerOptions = {}, extension?: Serve
       if (options.data !== undefined) core.saveModel();
     });
     let closing: Promise<void> | undefined;
+    const close = () => (closing ??= undo());
     return {
       url,
+      failed: failed.then((cause) => close().then(() => cause)),
       statistics: () => statisticsOf(core),
       sources: services.sources.status,
-      close: () => (closing ??= undo()),
+      close,
     };
   } catch (error) {
     await undo();

@@ -9,10 +9,15 @@ async function serve(flags: ServerFlags): Promise<void> {
   const { serverOptionsIn } = await import('../config/server-options.js');
   const { logLevel, ...options } = await serverOptionsIn(await serverConfigOf(flags));
   const [{ startServer }, { pino }] = await Promise.all([import('../../dashboard/server.js'), import('pino')]);
-  const server = await startServer({ ...options, logger: pino({ level: logLevel }, process.stderr) });
+  const logger = pino({ level: logLevel }, process.stderr);
+  // Joining a cluster can take long, and is safe to break off.
+  const server = await Promise.race([startServer({ ...options, logger }), stopped.then(() => undefined)]);
+  if (!server) process.exit();
   console.log(`roamcache server listening on ${server.url}`);
-  await stopped;
-  await server.close();
+  const cause = await Promise.race([server.failed, stopped.then(() => server.close())]);
+  if (cause === undefined) return;
+  logger.fatal(cause);
+  process.exitCode = 1;
 }
 
 export function addServerCommand(program: Command): void {

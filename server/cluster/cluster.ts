@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import type { RunCoordinator } from 'node-cron';
 import type { Server } from 'socket.io';
@@ -12,7 +13,7 @@ import { SharedLog } from './shared-log.js';
 import { notePosition, trim } from './trimming.js';
 
 const COMMAND_MILLISECONDS = 5000;
-const CATCH_UP_MILLISECONDS = 3_600_000;
+const SETTLING_SECONDS = 30;
 /** An idle cluster still moves on, so that its last entries can be trimmed. */
 const TICKS_PER_BEAT = 10;
 /** Longer than two servers' clocks can differ. */
@@ -25,6 +26,12 @@ const IMPATIENT = {
   commandTimeout: COMMAND_MILLISECONDS,
 };
 
+export interface ClusterListeners {
+  onAgentsChanged(): void;
+  /** This server can follow the log no further, and what it holds is going stale. */
+  onFault(fault: string): void;
+}
+
 /**
  * Makes a server one of several. Each keeps the whole state in its own database and gives orders to its own
  * agents; Redis puts their changes in one order.
@@ -32,7 +39,8 @@ const IMPATIENT = {
 export class Cluster {
   /** Lets one server run each firing of a scheduled job. */
   readonly jobs: RunCoordinator = {
-    shouldRun: async (slot) => (await this.writer.set(KEYS.job(slot), '', 'EX', JOB_CLAIM_SECONDS, 'NX')) !== null,
+    shouldRun: async (slot) =>
+      this.isReady && (await this.writer.set(KEYS.job(slot), '', 'EX', JOB_CLAIM_SECONDS, 'NX')) !== null,
   };
   private log: SharedLog | undefined;
   private agents: RemoteAgents | undefined;
@@ -81,26 +89,36 @@ export class Cluster {
   }
 
   /** Resolves once this server has caught up. */
-  async start(services: Services, onAgentsChanged: () => void): Promise<void> {
+  async start(services: Services, { onAgentsChanged, onFault }: ClusterListeners): Promise<void> {
     const { core, journal } = services;
     const { writer, data } = this;
-    const log = new SharedLog(writer, this.reader, services);
+    const log = new SharedLog(writer, this.reader, services, onFault);
     this.log = log;
     journal.share = (kind, change) => log.share(kind, change);
-    await log.share(null, null, CATCH_UP_MILLISECONDS);
+    while (
+      !(await log.share(null, null).then(
+        () => true,
+        () => false,
+      ))
+    ) {
+      if (log.fault) throw badOption(log.fault);
+      core.logger.info("catching up with the cluster's log");
+      await sleep(1000);
+    }
 
     let ticks = 0;
     const chores = {
       agents: async () => (await this.agents?.tick()) && onAgentsChanged(),
       copies: () => sendCopy(writer, core, data, () => this.isStopping),
-      async trimming() {
-        if (++ticks % TICKS_PER_BEAT === 0) await log.share(null, null);
-        const { position } = log;
-        await core.database.stored(false);
+      trimming: () => trim(writer),
+      beat: async () => ++ticks % TICKS_PER_BEAT === 0 && (await log.share(null, null)),
+      async position() {
+        core.database.commit();
+        const { identity, position } = log.stored();
         // A Redis that comes back empty is the same cluster's still.
-        await writer.set(KEYS.identity, core.secrets.fingerprint, 'NX');
+        if (!(await writer.exists(KEYS.identity)))
+          await writer.multi().set(KEYS.settling, '', 'EX', SETTLING_SECONDS).set(KEYS.identity, identity, 'NX').exec();
         await notePosition(writer, data, position);
-        await trim(writer);
       },
     };
     this.ticker = setInterval(() => {

@@ -41,7 +41,9 @@ export async function fetchCopy(redis: Redis, data: string, token = ''): Promise
     );
   }
   if (answer.length === 0)
-    throw badOption("to join the cluster, ROAMCACHE_TOKEN must be one of the cluster's admin tokens");
+    throw badOption(
+      "to join the cluster, ROAMCACHE_TOKEN must be the other servers', or if they have none one of the admin tokens",
+    );
 
   const key = privateDecrypt(pair.privateKey, answer);
   const [file, partial] = [databaseFile(data), `${databaseFile(data)}.joining`];

@@ -1,7 +1,9 @@
 /** All that a cluster keeps in Redis. */
 export const KEYS = {
-  /** A string: the fingerprint of the key that its servers share. */
+  /** A string: the fingerprint of the servers' key, where the founder stood in any earlier log, and a random part. */
   identity: 'roamcache:identity',
+  /** Set for a while when Redis has come back empty, so that no server finds the log trimmed before it is back too. */
+  settling: 'roamcache:settling',
   /** A stream of sealed changes. */
   log: 'roamcache:log',
   /** A hash: for each server, the last entry that it has on disk, and when it said so. */

@@ -4,8 +4,8 @@ import type { Redis } from 'ioredis';
 import { InputError, messageOf } from '../../common/errors.js';
 import type { Services } from '../api/route.js';
 import { applyChange, type ChangeKind } from '../changes.js';
-import { KEYS, millisecondsOf, START } from './keys.js';
-import { positionIn, storePosition } from './position.js';
+import { KEYS, millisecondsOf } from './keys.js';
+import { type Membership, membershipOf, storeMembership } from './membership.js';
 
 /** Rises when an entry changes in a way that an older server cannot ignore. */
 const LOG_VERSION = '1';
@@ -22,15 +22,15 @@ const keepingInfinity = (_key: string, value: unknown) =>
 
 /** Puts every server's changes in one order, in a Redis stream, and applies them here in that order. */
 export class SharedLog {
-  /** The last entry applied. */
-  position: string;
+  /** Its position is the last entry applied, which may not be on disk yet. */
+  private membership: Membership;
   /** Why this server can follow the log no further. */
   fault: string | undefined;
   private readonly name = randomUUID();
   private readonly waiting = new Map<string, { resolve(result: unknown): void; reject(error: unknown): void }>();
   private tickets = 0;
   private failures = 0;
-  private readonly savePosition = () => storePosition(this.services.core.database, this.position);
+  private readonly savePosition = () => storeMembership(this.services.core.database, this.membership);
   private isStopped = false;
   private readonly following: Promise<void>;
 
@@ -39,13 +39,14 @@ export class SharedLog {
     private readonly writer: Redis,
     private readonly reader: Redis,
     private readonly services: Services,
+    private readonly onFault: (fault: string) => void,
   ) {
-    this.position = positionIn(services.core.database) ?? START;
+    this.membership = this.stored();
     this.following = this.follow();
   }
 
   /** Resolves with the change's result once Redis has it and this server has applied it. */
-  share(kind: ChangeKind | null, data: unknown, patience = APPLY_MILLISECONDS): Promise<unknown> {
+  share(kind: ChangeKind | null, data: unknown): Promise<unknown> {
     const { secrets, now } = this.services.core;
     const ticket = `${this.name} ${this.tickets++}`;
     const entry: Entry = [kind, data, now(), ticket];
@@ -54,12 +55,20 @@ export class SharedLog {
     return new Promise((resolve, reject) => {
       if (this.fault) throw new Error(this.fault);
       this.waiting.set(ticket, { resolve, reject });
-      timer = setTimeout(() => reject(new Error("this server is too far behind the cluster's log")), patience);
+      timer = setTimeout(
+        () => reject(new Error("this server is too far behind the cluster's log")),
+        APPLY_MILLISECONDS,
+      );
       this.writer.xadd(KEYS.log, '*', LOG_VERSION, sealed).catch(reject);
     }).finally(() => {
       clearTimeout(timer);
       this.waiting.delete(ticket);
     });
+  }
+
+  /** How far this server's disk has come. */
+  stored(): Membership {
+    return membershipOf(this.services.core.database) as Membership;
   }
 
   async stop(): Promise<void> {
@@ -94,13 +103,16 @@ export class SharedLog {
   private async applyNext(): Promise<void> {
     const { database } = this.services.core;
     // A failed commit takes the position with it, so what it lost is read again.
-    if (database.failures !== this.failures) this.position = positionIn(database) ?? START;
+    if (database.failures !== this.failures) this.membership = this.stored();
     this.failures = database.failures;
-    const [trimmed, streams] = await Promise.all([
+    const [identity, trimmed, streams] = await Promise.all([
+      this.reader.get(KEYS.identity),
       this.reader.zscore(KEYS.trimmed, 'before'),
-      this.reader.xreadBuffer('COUNT', ENTRIES_PER_READ, 'BLOCK', 1000, 'STREAMS', KEYS.log, this.position),
+      this.reader.xreadBuffer('COUNT', ENTRIES_PER_READ, 'BLOCK', 1000, 'STREAMS', KEYS.log, this.membership.position),
     ]);
-    if (millisecondsOf(this.position) < Number(trimmed))
+    if (identity !== null && identity !== this.membership.identity)
+      return this.giveUp('another server has founded a new cluster on this Redis; restart this one');
+    if (millisecondsOf(this.membership.position) < Number(trimmed))
       return this.giveUp('this server has been cut off for too long; restart it, and it will take a new copy');
     for (const [id, [version, sealed]] of streams?.[0][1] ?? []) {
       if (this.isStopped) return;
@@ -110,13 +122,13 @@ export class SharedLog {
       if (pending) await pending;
       if (database.failures !== this.failures) continue;
       database.writeLater(this.savePosition);
-      this.position = String(id);
+      this.membership.position = String(id);
     }
   }
 
   private giveUp(fault: string): void {
-    this.services.core.logger.error(fault);
     this.halt(fault);
+    this.onFault(fault);
   }
 
   /** Gives a promise only for a change that takes time, so that no commit comes between the others and their position. */

@@ -24,15 +24,24 @@ export async function trimmedBefore(redis: Redis): Promise<number> {
   return Number(await redis.zscore(KEYS.trimmed, 'before'));
 }
 
-/** Drops the entries that every server has on its own disk. */
+/** As a script that frees memory first, since a Redis that is full refuses any other write. */
+const TRIM = `redis.call('XTRIM', KEYS[1], 'MINID', ARGV[1]) redis.call('ZADD', KEYS[2], 'GT', ARGV[1], 'before')`;
+
+/** Drops the entries that every server has on its own disk, and those over an hour old that one has. */
 export async function trim(redis: Redis): Promise<void> {
-  const [now, positions] = await Promise.all([secondsAt(redis), redis.hgetall(KEYS.positions)]);
-  let before = Number.POSITIVE_INFINITY;
-  for (const [server, noted] of Object.entries(positions)) {
-    const [position, seconds] = noted.split(' ');
+  const [now, noted, isSettling] = await Promise.all([
+    secondsAt(redis),
+    redis.hgetall(KEYS.positions),
+    redis.exists(KEYS.settling),
+  ]);
+  const positions = [];
+  for (const [server, note] of Object.entries(noted)) {
+    const [position, seconds] = note.split(' ');
     if (now - Number(seconds) > ABSENCE_SECONDS) await redis.hdel(KEYS.positions, server);
-    else before = Math.min(before, millisecondsOf(position));
+    else positions.push(millisecondsOf(position));
   }
-  if (before === 0 || before === Number.POSITIVE_INFINITY) return;
-  await redis.multi().zadd(KEYS.trimmed, 'GT', before, 'before').xtrim(KEYS.log, 'MINID', before).exec();
+  // A server at the very start is joining, and will need all that follows its copy.
+  if (isSettling || positions.length === 0 || positions.includes(0)) return;
+  const before = Math.max(Math.min(...positions), Math.min(Math.max(...positions), 1000 * (now - ABSENCE_SECONDS)));
+  await redis.eval(TRIM, 2, KEYS.log, KEYS.trimmed, before);
 }

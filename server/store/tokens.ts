@@ -52,7 +52,9 @@ export class Tokens {
     private readonly database: Database,
     founder?: string,
   ) {
-    this.founderDigest = founder ? Buffer.from(digestOf(founder)) : undefined;
+    // One that is also in the database keeps its role there, and can be revoked.
+    const isStored = founder && database.get('SELECT 1 FROM tokens WHERE hash = ?', digestOf(founder));
+    this.founderDigest = founder && !isStored ? Buffer.from(digestOf(founder)) : undefined;
   }
 
   /** True until the first token exists. Revoking every token does not open the server again. */
@@ -90,8 +92,8 @@ export class Tokens {
   /** Of the tokens with which another server may prove that it is the operator's. */
   adminDigests(): string[] {
     const sql = "SELECT hash FROM tokens WHERE role = 'admin' AND revoked IS NULL";
-    const stored = this.database.all<{ hash: string }>(sql).map((row) => row.hash);
-    return this.isOpen ? [digestOf('')] : [...stored, ...(this.founderDigest ? [String(this.founderDigest)] : [])];
+    if (this.founderDigest) return [String(this.founderDigest)];
+    return this.isOpen ? [digestOf('')] : this.database.all<{ hash: string }>(sql).map((row) => row.hash);
   }
 
   list(): TokenRecord[] {

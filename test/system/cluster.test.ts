@@ -196,6 +196,31 @@ describeWith({ programs: ['redis-server'] }, 'servers on one Redis', () => {
     );
   });
 
+  test('after Redis has lost its data, older data never replaces newer', async () => {
+    const [first, second] = await pair(await startRedis());
+    await second.close();
+    await first.walk('laptop', ['hall', 'gym']);
+    await first.close();
+    const start = (redis, { data, clock }) => testServer({ redis: redis.url, data, clock });
+
+    const wrong = await startRedis();
+    const stale = await start(wrong, second);
+    await expect(start(wrong, first)).rejects.toThrow(/has later data/);
+    await stale.close();
+
+    const right = await startRedis();
+    await start(right, first);
+    expect((await start(right, { data: scratchFolder(), clock: first.clock })).statistics().handovers).toBe(2);
+  });
+
+  test('a server that finds the log trimmed past it closes itself', async () => {
+    const redis = await startRedis();
+    const server = await testServer({ redis: redis.url, data: scratchFolder() });
+    await (await clientOf(redis)).zadd(KEYS.trimmed, Date.now() + 1e6, 'before');
+    expect(await server.failed).toMatch(/cut off for too long/);
+    await expect(server.api('get', '/healthz')).rejects.toThrow();
+  });
+
   test('each firing of a scheduled job falls to one server', async () => {
     const redis = await startRedis();
     const data = scratchFolder();
