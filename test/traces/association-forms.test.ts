@@ -66,6 +66,12 @@ describe('intervals', () => {
     expect((await refusalOf(read(lines(header, '0,soon,a,P')))).message).toMatch(/log:2: "soon" is no time/);
   });
 
+  test('an end under an unusual name is pointed out', async () => {
+    const log = lines('time,time left,client,ap', '0,5,a,P');
+    expect((await read(log)).warnings).toEqual([expect.stringMatching(/"time left" is not read.*--columns end=/)]);
+    expect(walkOf(await read(log, { columns: 'end=time left' }))).toEqual(['0 a P', '5 a OFF']);
+  });
+
   test('any duration is read in each spelling', () => {
     holds(
       fc.property(fc.nat(3), fc.nat(23), fc.nat(59), fc.nat(59), (d, h, m, s) => {
@@ -232,7 +238,7 @@ describe('Dartmouth', () => {
         const file = lines(...places.map((name, step) => `${NINE + step ** 2 + 1}${blank}${name}`));
         const list = lines('AP,x,y', 'AcadBldg1AP1,100,200');
         const trace = await readMobility([
-          folderOf({ 'a.mv': `${NINE}\tAcadBldg1AP1\n`, 'b.mv': file, 'aps.csv': list }),
+          folderOf({ 'a.mv': `Wi-Fi export\n${NINE} AcadBldg1AP1\n`, 'b.mv': file, 'aps.csv': list }),
         ]);
         expect(walkOf(trace)).toEqual([
           '0 a AcadBldg1AP1',

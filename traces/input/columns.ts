@@ -2,8 +2,8 @@
 const NAMES = {
   time: `polltime polltimestamp polledat snapshottime timestamp datetime time associationtime assoctime eventtime
     starttime connecttime sessionstart sessionstarttime acctstarttime associatedat connectedat connectiontime
-    startedat ts t epoch unixtime timeutc timestamputc localtime timelocal timeiso8601 recordedat start begin seconds
-    sec`,
+    startedat startts starttimestamp associatedtime ts t epoch unixtime timeutc timestamputc localtime timelocal
+    timeiso8601 recordedat start begin seconds sec`,
   date: 'date day eventdate startdate',
   client: `client clientid clientmac clientmacaddress macaddress mac macaddr device deviceid devicemac
     devicemacaddress station sta stamac stationmac callingstationid clientname user userid username track trackid
@@ -19,7 +19,7 @@ const NAMES = {
   floor: 'floor level storey floornumber floorno',
   group: 'group building buildingname buildingid bldg apgroup',
   end: `end endtime stop stoptime disassociationtime disassoctime disconnecttime disconnectiontime sessionend
-    sessionendtime acctstoptime disassociatedat disconnectedat endedat`,
+    sessionendtime acctstoptime disassociatedat disconnectedat endedat endts endtimestamp disassociatedtime`,
   endDate: 'enddate stopdate',
   duration: 'duration sessionduration sessionlength acctsessiontime sessiontime dwelltime',
   event: 'event eventtype action acctstatustype',

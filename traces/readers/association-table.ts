@@ -3,7 +3,7 @@ import { NONE } from '../../common/ids.js';
 import { leaving } from '../associations/stays.js';
 import type { Associations, Format } from '../format.js';
 import { type Column, type Columns, recogniseColumns } from '../input/columns.js';
-import type { SkipCounter } from '../input/faults.js';
+import { quote, type SkipCounter } from '../input/faults.js';
 import { isMissing } from '../input/fields.js';
 import { stem } from '../input/files.js';
 import { numberParser, parseSmallNumber } from '../input/numbers.js';
@@ -47,6 +47,17 @@ function startColumn({ header = [], source }: Table): Column | undefined {
   return recogniseColumns(header.map((name) => (/start|begin|assoc|connect/i.test(name) ? name : ''))).time;
 }
 
+/** Intervals whose end has an unusual name would pass for events. */
+function warnOfUnreadEnd({ header = [], source }: Table, start: Column): void {
+  const hintsAtEnd = /(?:^|[\W_])(?:end|stop|until|left|leave|disassoc|disconnect|log-?o(?:ut|ff))/i;
+  const name = header.find(
+    (one, index) => index !== start.index && hintsAtEnd.test(one) && !/reason|code|endpoint/i.test(one),
+  );
+  if (name === undefined) return;
+  const cause = `the column ${quote(name)} is not read; if it ends each stay, give --columns end=NAME`;
+  source.findings.warn(source.file, cause);
+}
+
 /** As a number; a spreadsheet can write -60 as `(60)` or `60-`. */
 const parseSignal = (text: string) =>
   parseSmallNumber(text.replace(/\s?(?:dbm?|%)$/i, '').replace(/^\((.*)\)$|^(.*\d)-$/, '-$1$2'));
@@ -70,6 +81,8 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
   const event = columns.event ?? columns.status;
   const words = event && new EventWords(source, event === columns.event);
   reportColumns(table, { date, time, end, duration, client, ap, event, signal });
+
+  if (!ends && !polled && !columns.event) warnOfUnreadEnd(table, timeColumn);
 
   const timeOf = timeReader(table, time);
   const [clientOf, placeOf, wordOf, signalOf] = [client, ap, event, signal].map((column) => fieldReader(table, column));

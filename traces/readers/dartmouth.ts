@@ -32,9 +32,9 @@ function findBareTable(source: Source): Table | undefined {
       );
     };
     const first = source.sample.findIndex((line) => /^\W*\d/.test(line));
-    // Two words just above are a header, and it names something else than an access point.
-    const hasHeader = splitFields(source.sample[first - 1] ?? '', delimiter)?.filter(Boolean).length === 2;
-    if (hasHeader && !isSure && !source.sample[first - 1].startsWith('#')) return undefined;
+    // A header here names something other than an access point, or it would have been found.
+    const above = splitFields(source.sample[first - 1] ?? '', delimiter)?.filter(Boolean) ?? [];
+    if (!isSure && above.length === 2 && Object.keys(recogniseColumns(above)).length > 0) return undefined;
     if (!source.sample.some(fits) || !source.isLike('dartmouth', fits)) continue;
     return { source, delimiter, columns: recogniseColumns(['time', 'ap']), width: 2, firstLine: first + 1 };
   }
