@@ -50,6 +50,12 @@ export class LearnedPredictor implements Predictor {
 
   predict(client: number, edge: number, time: number, prediction: Prediction): void {
     const { candidates } = this.evidence;
+    // Asked where anyone goes, the weights would answer for a newcomer, who is seldom typical.
+    const exits = client === NONE ? this.history.edges[edge]?.exits : undefined;
+    if (exits?.keys.length) {
+      for (const [index, to] of exits.keys.entries()) prediction.add(to, exits.counts[index] / (exits.total + 1));
+      return;
+    }
     this.evaluate(client, edge, time);
     for (let row = 1; row < candidates.rows; row++)
       prediction.add(candidates.edges[row], this.logit.probabilities[row]);

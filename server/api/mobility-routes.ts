@@ -126,7 +126,7 @@ export const mobilityRoutes = [
   route({
     method: 'get',
     path: '/api/v1/neighbours',
-    summary: 'The neighbour graph: where a client of whom nothing is known would go from each edge',
+    summary: 'The neighbour graph: where clients have lately gone from each edge, or else where they might',
     roles: ['viewer'],
     query: z.strictObject({ edge: nameSchema.optional(), limit: limitOf(5, 32) }),
     result: z.array(z.object({ edge: z.string(), next: nextEdgesSchema })),
