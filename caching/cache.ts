@@ -124,6 +124,11 @@ export class Cache implements CacheView {
     this.evictDownTo(capacity);
   }
 
+  /** The object in each slot, or NONE; valid until the cache changes. */
+  slotObjects(): Float64Array {
+    return this.table.keysBySlot();
+  }
+
   *objects(): Generator<number> {
     for (const slot of this.table.slots()) yield this.table.keyAt(slot);
   }

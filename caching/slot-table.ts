@@ -18,11 +18,14 @@ export class SlotTable {
   private firstFree = NONE;
   /** A stream's newest segment is above every key so far, and is then missed without touching the arrays. */
   private highestKey = NONE;
+  /** A miss is looked up again when its answer comes. */
+  private lastMissed = NONE;
 
   find(key: number): number {
-    if (key > this.highestKey) return NONE;
+    if (key > this.highestKey || key === this.lastMissed) return NONE;
     let slot = this.buckets[this.bucketOf(key)];
     while (slot !== NONE && this.keys[slot] !== key) slot = this.chain[slot];
+    if (slot === NONE) this.lastMissed = key;
     return slot;
   }
 
@@ -40,6 +43,7 @@ export class SlotTable {
       this.firstFree = this.chain[slot];
     }
     this.keys[slot] = key;
+    this.lastMissed = NONE;
     if (key > this.highestKey) this.highestKey = key;
     this.link(slot);
     this.size++;
@@ -60,6 +64,10 @@ export class SlotTable {
     chain[slot] = this.firstFree;
     this.firstFree = slot;
     this.size--;
+  }
+
+  keysBySlot(): Float64Array {
+    return this.keys.subarray(0, this.slotsMade);
   }
 
   *slots(): Generator<number> {

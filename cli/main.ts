@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../common/errors.js';
+import { programVersion } from '../common/package-path.js';
 import { addAgentCommand } from './commands/agent.js';
 import { addDemoCommand } from './commands/demo.js';
 import { addDoctorCommand } from './commands/doctor.js';
@@ -22,12 +22,11 @@ import { printable } from './output/table.js';
 
 const BAD_INPUT = 2;
 
-const { version } = createRequire(import.meta.url)('roamcache/package.json');
 const complain = (message: string) => console.error(`roamcache: ${printable(message.trim())}`);
 
 const program = new Command('roamcache')
   .description('A mobility-aware edge cache for campus Wi-Fi')
-  .version(version)
+  .version(programVersion())
   .exitOverride()
   .configureOutput({ outputError: (message) => complain(message.replace(/^error: /, '')) });
 

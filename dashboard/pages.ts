@@ -1,5 +1,5 @@
 import express, { type RequestHandler } from 'express';
-import { builtPath } from './built.js';
+import { packagePath } from '../common/package-path.js';
 
 /** The page may load its own files, talk to its own server, and show the operator's tiles. */
 function policyFor(tileOrigin: string | undefined): string {
@@ -16,7 +16,7 @@ function policyFor(tileOrigin: string | undefined): string {
 }
 
 export function servePages(tileOrigin: string | undefined): RequestHandler {
-  const files = express.static(builtPath('page'), {
+  const files = express.static(packagePath('dist/dashboard/page'), {
     redirect: false,
     setHeaders(response, path) {
       response.setHeader('Content-Security-Policy', policyFor(tileOrigin));

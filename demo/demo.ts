@@ -7,7 +7,7 @@ import { seededRandom } from '../common/random.js';
 import { createDashboard } from '../dashboard/extension.js';
 import type { OfferedTraces } from '../dashboard/replay/requests.js';
 import { startAgent } from '../edge-agent/agent.js';
-import { DEFAULT_STRATEGY } from '../placement/strategies.js';
+import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
 import type { Core } from '../server/core.js';
 import type { ServerExtension } from '../server/extension.js';
 import { startServer } from '../server/server.js';

@@ -1,4 +1,4 @@
-import { DEFAULT_STRATEGY } from '../placement/strategies.js';
+import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
 
 /** In a file of their own, so that the command line can show them without loading the agent. */
 export const AGENT_DEFAULTS = {

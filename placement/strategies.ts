@@ -29,8 +29,6 @@ function splitStore({ admission, mobile }: { admission: string; mobile: number }
   return { admission: admissions.choose(admission).create, mobileShare: mobile };
 }
 
-export const DEFAULT_STRATEGY = 'roam';
-
 export const strategies = new Registry('strategy', [
   defineStrategy({
     name: 'roam',

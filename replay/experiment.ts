@@ -2,7 +2,7 @@ import { evictions } from '../caching/evictions.js';
 import { badOption } from '../common/errors.js';
 import { type Capacity, formatBytes } from '../common/quantities.js';
 import { chooseStrategy } from '../placement/axes.js';
-import { DEFAULT_STRATEGY } from '../placement/strategies.js';
+import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
 import { type Friends, isFriendsFile, loadFriends } from '../traces/generators/friends.js';
 import { readRequests } from '../traces/read-requests.js';
 import type { RequestTrace } from '../traces/request-trace.js';

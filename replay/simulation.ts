@@ -9,6 +9,7 @@ import { type Mobility, Population } from './clients/population.js';
 import { RequestFeed } from './clients/request-feed.js';
 import { SocialFeed } from './clients/social-feed.js';
 import { Clock } from './clock.js';
+import { Express } from './express.js';
 import { driveManager, placementControl } from './management.js';
 import { contentFigures } from './metrics/content-figures.js';
 import { type Figures, Metrics, type WarmUp } from './metrics/metrics.js';
@@ -46,11 +47,36 @@ export interface RunSettings {
   watcher?: Watcher;
 }
 
+/** Whether nothing in a run depends on the time, or has to see each transfer. */
+function isTimeless({
+  mode,
+  mobility,
+  workload,
+  strategy,
+  warmUp,
+  duration,
+  traffic,
+  watcher,
+  originsAreInside,
+}: RunSettings): boolean {
+  const needs = [
+    mobility,
+    workload.social,
+    workload.homeOf,
+    originsAreInside,
+    strategy.management,
+    warmUp.steady,
+    traffic,
+    watcher,
+  ];
+  return mode === 'instant' && warmUp.seconds === 0 && duration === undefined && !needs.some(Boolean);
+}
+
 /** One strategy, eviction policy and cache size played through one workload. The same settings give the same run. */
 export class Simulation {
   private readonly world: World;
   private readonly source: RequestSource | undefined;
-  private readonly feed: RequestFeed | undefined;
+  private readonly feed: RequestFeed | Express | undefined;
   private readonly socialFeed: SocialFeed | undefined;
   private warmedUpAt = Number.POSITIVE_INFINITY;
   private isOver = false;
@@ -104,7 +130,11 @@ export class Simulation {
     if (manager) driveManager(manager, this.world);
     if (population) population.follower = manager;
     this.source = workload.requests?.();
-    this.feed = this.source && new RequestFeed(this.world, this.source, population);
+    this.feed =
+      this.source &&
+      (isTimeless(settings) && network.hasFixedRoutes
+        ? new Express(this.world, this.source)
+        : new RequestFeed(this.world, this.source, population));
     this.socialFeed = social && new SocialFeed(this.world, social, population, randomFor(seed, 'seats'));
   }
 
@@ -126,6 +156,10 @@ export class Simulation {
   /** Plays up to so many events, and none later than `until`. False once there are no more. */
   advance(events: number, until = Number.POSITIVE_INFINITY): boolean {
     const { clock, carrier } = this.world;
+    if (this.feed instanceof Express) {
+      if (!this.feed.play(events)) this.end();
+      return !this.isOver;
+    }
     for (let left = events; left > 0 && !this.isOver; left--) {
       const arrival = carrier.nextTime;
       const next = Math.min(clock.nextTime, arrival);

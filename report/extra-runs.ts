@@ -1,5 +1,6 @@
 import { messageOf } from '../common/errors.js';
-import { DEFAULT_STRATEGY, strategies } from '../placement/strategies.js';
+import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
+import { strategies } from '../placement/strategies.js';
 import { checkScenario, type Scenario } from '../replay/scenario.js';
 import { expandGrid } from '../replay/sweep/grid.js';
 import { type SweepOptions, type SweepReport, type SweepScenario, sweep } from '../replay/sweep/sweep.js';

@@ -1,9 +1,10 @@
 import { access, constants, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { relative, resolve } from 'node:path';
 import { badOption, InputError, systemCause } from '../common/errors.js';
+import { programVersion } from '../common/package-path.js';
 import { checkScenario } from '../replay/scenario.js';
 import { expandGrid } from '../replay/sweep/grid.js';
-import { digestsOf, inputsOf, mapPaths, programVersion } from '../replay/sweep/inputs.js';
+import { digestsOf, inputsOf, mapPaths } from '../replay/sweep/inputs.js';
 import type { SweepOptions, SweepReport, SweepScenario } from '../replay/sweep/sweep.js';
 import { NO_EXTRA_RUNS, playExtraRuns } from './extra-runs.js';
 import { renderPage } from './page.js';

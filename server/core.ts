@@ -1,7 +1,7 @@
 import { type Logger, pino } from 'pino';
 import { badOption } from '../common/errors.js';
 import { chooseStrategy } from '../placement/axes.js';
-import { DEFAULT_STRATEGY } from '../placement/strategies.js';
+import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
 import { restoreModel, saveModel } from '../predictors/model-snapshot.js';
 import type { AccessPoint } from '../traces/mobility-trace.js';
 import { DEFAULT_GAP_SECONDS } from '../traces/presence.js';

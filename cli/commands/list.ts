@@ -24,6 +24,7 @@ async function list({ json }: { json?: boolean }): Promise<void> {
     workloads: (await import('../../replay/workloads/workloads.js')).workloads.describe(),
     topologies: (await import('../../replay/topology/topologies.js')).topologies.describe(),
     generators: (await import('../../traces/generators/generators.js')).mobilityGenerators.describe(),
+    friendships: (await import('../../traces/generators/friends.js')).friendGenerators.describe(),
     pubsub: (await import('../../placement/replication/opportunistic-policies.js')).pubsubPolicies.describe(),
     studies: (await import('../../reproduce/studies.js')).studies.map(({ run, ...study }) => study),
     formats: (await import('../../traces/formats.js')).formats,

@@ -8,10 +8,14 @@ export function addReplayCommand(program: Command): void {
     .argument('[scenario]', 'a YAML or JSON file; flags override it')
     .option('--mobility <file...>', 'a mobility trace: files, folders or a generator name')
     .option('--requests <file...>', 'a request trace')
+    .option('--friends <name|file>', 'a friendship graph, for the sonetor workload')
     .option('--workload <name>', 'what clients ask for (default: roaming with --mobility, else zipf)')
     .option('--segment <time>', 'the length of a media segment (default 4)')
     .option('--object-size <size>', 'for objects whose size nothing else gives (default 100kB)')
-    .option('--topology <name|file>', 'a name or a GraphML file (default: campus with --mobility, else single)')
+    .option(
+      '--topology <name|file>',
+      'a name, or a GraphML or Rocketfuel file (default: campus with --mobility, else single)',
+    )
     .option('--strategy <list>', 'strategies to compare (default: roam with --mobility, else lce)')
     .option('--admission <list>', "admission policies, in place of each strategy's own")
     .option('--routing <list>', "ways to route requests, in place of each strategy's own")

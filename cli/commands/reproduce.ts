@@ -12,7 +12,7 @@ interface ReproduceFlags {
   json?: boolean;
 }
 
-const figure = (value: number) => String(Number(value.toPrecision(4)));
+const figure = (value: number) => String(Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4)));
 const withUnit = (text: string, { unit }: Finding) => (unit ? `${text}${unit === '%' ? '' : ' '}${unit}` : text);
 
 function publishedText(finding: Finding): string {

@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { badOption } from '../../common/errors.js';
+import { packagePath } from '../../common/package-path.js';
 import { formatBytes } from '../../common/quantities.js';
 import type { Scenario } from '../../replay/scenario.js';
-import { builtPath } from '../built.js';
 import { type Answer, DASHBOARD_LIMITS, type ReplayFrame, type ReplayOpening, type UploadPiece } from '../messages.js';
 
 const HEAP_MEGABYTES = 512;
@@ -46,7 +46,7 @@ export class ReplaySession {
       const pathsOf = (kind: string) => this.files.filter((file) => file.kind === kind).map(({ path }) => path);
       const uploads = { mobility: pathsOf('trace'), aps: pathsOf('aps')[0] };
       if (!scenario.mobility && uploads.mobility.length === 0) throw badOption('choose a trace, or upload one');
-      this.worker = new Worker(builtPath('replay/worker.js'), {
+      this.worker = new Worker(packagePath('dist/dashboard/replay/worker.js'), {
         resourceLimits: { maxOldGenerationSizeMb: HEAP_MEGABYTES },
         // The server's own flags, a larger heap among them, are not for this thread; nor are its secrets.
         execArgv: [],

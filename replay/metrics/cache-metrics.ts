@@ -32,18 +32,26 @@ export class CacheMetrics {
     this.bandShares = new Float64Array(DIVERSITY_BANDS * topology.names.length);
   }
 
-  lookedUp(node: number, realTime: boolean, hit: boolean): void {
-    this.lookups[4 * node + (realTime ? 2 : 0) + (hit ? 1 : 0)]++;
+  lookedUp(node: number, realTime: boolean, hit: boolean, times: number): void {
+    this.lookups[4 * node + (realTime ? 2 : 0) + (hit ? 1 : 0)] += times;
   }
 
   sampleDiversity(stores: readonly NodeStore[], capacity: number, rankedObjects: number): void {
     const lastRank = Math.min(rankedObjects, DIVERSITY_BANDS * capacity);
     this.samples++;
     for (const [node, store] of stores.entries()) {
-      for (const rank of store.regular.objects()) {
-        if (rank <= lastRank)
-          this.bandShares[DIVERSITY_BANDS * node + Math.floor((rank - 1) / capacity)] += 1 / capacity;
+      const ranks = store.regular.slotObjects();
+      let [first, second, third] = [0, 0, 0];
+      for (let slot = 0; slot < ranks.length; slot++) {
+        // Sums of comparisons, since a branch here is a toss of a coin.
+        const isRanked = +(ranks[slot] > 0) & +(ranks[slot] <= lastRank);
+        first += isRanked & +(ranks[slot] <= capacity);
+        second += isRanked & +(ranks[slot] <= 2 * capacity);
+        third += isRanked;
       }
+      this.bandShares[DIVERSITY_BANDS * node] += first / capacity;
+      this.bandShares[DIVERSITY_BANDS * node + 1] += (second - first) / capacity;
+      this.bandShares[DIVERSITY_BANDS * node + 2] += (third - second) / capacity;
     }
   }
 

@@ -38,7 +38,7 @@ export class DeliveryMetrics {
   private wholeHops = 0;
   /** Per edge: requests, then their hops. */
   private readonly walks: Float64Array;
-  private readonly delays = new DelayHistogram();
+  readonly delays = new DelayHistogram();
 
   constructor(
     nodes: number,
@@ -47,27 +47,27 @@ export class DeliveryMetrics {
     this.walks = new Float64Array(2 * nodes);
   }
 
-  servedByOrigin(size: number): void {
-    this.originRequests++;
-    this.originBytes += size;
+  servedByOrigin(requests: number, bytes: number): void {
+    this.originRequests += requests;
+    this.originBytes += bytes;
   }
 
-  delivered(transfer: Transfer, delay: number): void {
-    this.requests++;
-    this.bytes += transfer.size;
+  /** So many requests went as this one did. */
+  delivered(transfer: Transfer, requests: number, bytes: number): void {
+    this.requests += requests;
+    this.bytes += bytes;
     if (transfer.isHit) {
-      this.hits++;
-      this.hitBytes += transfer.size;
+      this.hits += requests;
+      this.hitBytes += bytes;
     } else if (transfer.merged) {
-      this.merged++;
+      this.merged += requests;
     }
     const edge = transfer.nodes[0];
     const whole = this.hopsToOrigin(edge, transfer.object);
-    this.hopRatios += ratio(transfer.servedAt, whole);
-    this.wholeHops += whole;
-    this.walks[2 * edge]++;
-    this.walks[2 * edge + 1] += transfer.servedAt;
-    this.delays.add(delay);
+    this.hopRatios += requests * ratio(transfer.servedAt, whole);
+    this.wholeHops += requests * whole;
+    this.walks[2 * edge] += requests;
+    this.walks[2 * edge + 1] += requests * transfer.servedAt;
   }
 
   figures(): DeliveryFigures {

@@ -28,13 +28,18 @@ export class DelayHistogram {
   }
 
   summary(): DelaySummary {
-    const total = (values: Float64Array) => values.reduce((sum, value) => sum + value, 0);
-    const count = total(this.counts);
+    const { counts, sums } = this;
+    const bands: number[] = [];
+    for (let band = 0; band < counts.length; band++) if (counts[band] > 0) bands.push(band);
+    const total = (values: Float64Array) => bands.reduce((sum, band) => sum + values[band], 0);
+    const count = total(counts);
     const percentile = (share: number) => {
-      let band = 0;
-      for (let seen = this.counts[0]; seen < Math.max(share * count, Math.min(1, count)); seen += this.counts[band])
-        band++;
-      return 1000 * ratio(this.sums[band], this.counts[band]);
+      let seen = 0;
+      const band = bands.find((one) => {
+        seen += counts[one];
+        return seen >= share * count;
+      });
+      return band === undefined ? 0 : 1000 * (sums[band] / counts[band]);
     };
     return {
       mean: 1000 * ratio(total(this.sums), count),

@@ -72,6 +72,7 @@ export class Metrics implements NetworkObserver {
   private readonly steady: SteadyState | undefined;
   private insertionsAtStart = 0;
   private warmUpSeconds = 0;
+  /** 0 where none are taken. */
   private readonly samplePeriod: number;
   private untilSample: number;
   private requestsBegun = 0;
@@ -92,38 +93,54 @@ export class Metrics implements NetworkObserver {
     this.cache = new CacheMetrics(graph.topology);
     // A sample walks every cache, so a large network is sampled more rarely.
     const period = Math.max(DIVERSITY_PERIOD, Math.ceil((graph.origin * capacity.amount) / 2));
-    this.samplePeriod = rankedObjects && capacity.unit === 'objects' ? period : Number.POSITIVE_INFINITY;
+    this.samplePeriod = rankedObjects && capacity.unit === 'objects' ? period : 0;
     this.untilSample = this.samplePeriod;
   }
 
   /** A client makes a request. True if it is to be measured. */
   beginRequest(time: number): boolean {
-    const measured = this.isPastWarmUp(time);
-    this.requestsBegun++;
-    if (measured && --this.untilSample === 0) {
+    if (!this.measuring && !this.isPastWarmUp(time)) {
+      this.requestsBegun++;
+      return false;
+    }
+    if (this.untilSample > 0 && --this.untilSample === 0) {
       const { network, capacity, rankedObjects = 0 } = this.options;
       this.cache.sampleDiversity(network().stores, capacity.amount, rankedObjects);
       this.untilSample = this.samplePeriod;
     }
-    return measured;
+    return true;
   }
 
   lookedUp(node: number, transfer: Transfer, hit: boolean): void {
-    if (transfer.measured) this.cache.lookedUp(node, transfer.realTime, hit);
+    if (transfer.measured) this.cache.lookedUp(node, transfer.realTime, hit, 1);
     else this.steady?.lookedUp(node, hit);
   }
 
   served(transfer: Transfer): void {
     const counts = transfer.kind === 'demand' ? transfer.measured : this.measuring;
     if (!counts) return;
-    if (transfer.fromOrigin) this.delivery.servedByOrigin(transfer.size);
+    if (transfer.fromOrigin) this.delivery.servedByOrigin(1, transfer.size);
     this.traffic?.served(transfer);
   }
 
   delivered(transfer: Transfer, time: number): void {
     if (!transfer.measured) return;
-    this.delivery.delivered(transfer, time - transfer.wantedAt);
+    this.delivery.delivered(transfer, 1, transfer.size);
+    this.delayed(time - transfer.wantedAt);
     if (transfer.recipient !== undefined) this.handover.delivered(transfer, time - transfer.wantedAt);
+  }
+
+  delayed(seconds: number): void {
+    this.delivery.delays.add(seconds);
+  }
+
+  /** All but the delays, for so many measured requests that went as this one did. */
+  deliveredMany(transfer: Transfer, requests: number, bytes: number): void {
+    const { servedAt, nodes, fromOrigin } = transfer;
+    for (let step = 0; step < servedAt; step++) this.cache.lookedUp(nodes[step], false, false, requests);
+    if (fromOrigin) this.delivery.servedByOrigin(requests, bytes);
+    else this.cache.lookedUp(nodes[servedAt], false, true, requests);
+    this.delivery.delivered(transfer, requests, bytes);
   }
 
   handedOver(time: number, seamless: boolean | undefined): void {

@@ -18,7 +18,7 @@ export interface LinkSettings {
 /** Each direction of each link. Answers queue in order of arrival; requests are too small to. */
 export class Lanes {
   private readonly delays: Float64Array;
-  private readonly secondsPerByte: Float64Array;
+  readonly secondsPerByte: Float64Array;
   private readonly busyUntil: Float64Array;
   private readonly access: LinkQuality;
 
@@ -60,6 +60,10 @@ export class Lanes {
   /** A request out and its answer back, with nothing else on the link. */
   roundTrip(lane: number, size: number): number {
     return 2 * this.delays[lane] + size * this.secondsPerByte[lane];
+  }
+
+  get accessSecondsPerByte(): number {
+    return 8 / this.access.bandwidth;
   }
 
   accessRoundTrip(size: number): number {

@@ -57,7 +57,7 @@ export class Network implements NetworkView {
   private readonly idle: Transfer[] = [];
   private idleCount = 0;
   private readonly routing: Routing;
-  private readonly admission: Admission;
+  readonly admission: Admission;
   private readonly lanes: Lanes;
   private readonly originsAreInside: boolean;
   /** Made when first asked for, since it costs every insertion and eviction. */
@@ -167,6 +167,12 @@ export class Network implements NetworkView {
     else transfer.leaveAt(this.homeOf(object));
     if (kind === 'demand' && !realTime) this.onDemand?.(edge, object, size);
     return transfer;
+  }
+
+  /** Whether all of an edge's requests take one route and ask every cache on it. */
+  get hasFixedRoutes(): boolean {
+    const { detour, consults, lookedUp } = this.routing;
+    return !detour && !consults && !lookedUp;
   }
 
   consults(transfer: Transfer, step: number): boolean {

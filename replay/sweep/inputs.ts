@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { unreadableFile } from '../../common/errors.js';
 import { isMapping } from '../../common/schema-parts.js';
@@ -13,8 +12,6 @@ import { isTopologyFile } from '../site.js';
 
 /** The SHA-256 of each file, by its absolute path. */
 export type Digests = Record<string, string>;
-
-export const programVersion = (): string => createRequire(import.meta.url)('roamcache/package.json').version;
 
 /** Keys whose text names a file even when there is no such file, which is then an error. */
 const NAMES_A_FILE: Record<string, (text: string) => boolean> = {

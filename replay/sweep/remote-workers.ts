@@ -4,8 +4,9 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { Queue, QueueEvents } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { badOption, InputError, messageOf } from '../../common/errors.js';
+import { programVersion } from '../../common/package-path.js';
 import { redisAddress } from '../../common/redis.js';
-import { type Digests, pathsIn, programVersion, withAbsolutePaths } from './inputs.js';
+import { type Digests, pathsIn, withAbsolutePaths } from './inputs.js';
 import { type Answer, connectQueue, type Order, QUEUE } from './queue.js';
 import type { Outcome, Perform, Task } from './task.js';
 

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, createReadStream, fstatSync, openSync, readSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { InputError, systemCause } from '../../common/errors.js';
+import { programVersion } from '../../common/package-path.js';
 import { checkScenario } from '../scenario.js';
-import { type Digests, differenceBetween, programVersion, withAbsolutePaths } from './inputs.js';
+import { type Digests, differenceBetween, withAbsolutePaths } from './inputs.js';
 import type { Success, Task } from './task.js';
 
 const FORMAT = 'roamcache-sweep';

@@ -1,4 +1,5 @@
 import { Piscina } from 'piscina';
+import { packagePath } from '../../common/package-path.js';
 import { failureOf, type Perform } from './task.js';
 
 const PROGRESS_EVERY_MS = 250;
@@ -9,7 +10,7 @@ export class ThreadPool {
 
   constructor(size: number) {
     this.threads = new Piscina({
-      filename: new URL('./thread.js', import.meta.url).href,
+      filename: packagePath('dist/replay/sweep/thread.js'),
       minThreads: 0,
       maxThreads: size,
       // Long enough that a thread keeps the files it has read from one run to the next.

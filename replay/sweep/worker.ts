@@ -2,8 +2,9 @@ import { hostname } from 'node:os';
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Job, Worker } from 'bullmq';
 import { badOption, messageOf } from '../../common/errors.js';
+import { programVersion } from '../../common/package-path.js';
 import { redisAddress } from '../../common/redis.js';
-import { differenceBetween, digestsOf, inputsOf, programVersion } from './inputs.js';
+import { differenceBetween, digestsOf, inputsOf } from './inputs.js';
 import { type Answer, connectQueue, type Order, QUEUE } from './queue.js';
 import { ThreadPool } from './thread-pool.js';
 

@@ -38,7 +38,7 @@ class RecordedRequests implements RequestSource {
   }
 
   draw(): void {
-    this.place = this.places();
+    if (this.context.edgeCount > 1) this.place = this.places();
     this.client = this.joined?.clients[this.next];
     this.object = this.trace.objects[this.next++];
     this.size = this.trace.sizes?.[this.object] || this.context.objectSize;

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { packagePath } from '../../common/package-path.js';
 import { type RunResult, replay } from '../../replay/replay.js';
 import type { Scenario } from '../../replay/scenario.js';
 import { readScenario } from '../../replay/scenario-file.js';
 import type { Finding, StudyOptions } from '../study.js';
 
-const scenarios = join(dirname(createRequire(import.meta.url).resolve('roamcache/package.json')), 'scenarios');
+const scenarios = packagePath('scenarios');
 
 /** Plays the bundled scenario files with changes, for one study. A run that is asked for twice is played once. */
 export class Runner {

@@ -14,8 +14,12 @@ describe('output', () => {
     const listed = await cliJson(['list']);
     const names = (kind) => listed[kind].map(({ name }) => name).join(' ');
     expect(names('strategies')).toBe(
-      'roam none lce lcd random betw probcache cachepop edge hash-routing ng-cachepop reactive oracle',
+      'roam none lce lcd random betw cl4m probcache cachepop ffc tfc wfc mpc magic sacs edge hash-routing ng-cachepop reactive oracle ' +
+        'score cooperative holistic holistic-all myopic local planned',
     );
+    expect(names('routings')).toBe('shortest edge hash nearest cache-aware advertised');
+    expect(names('managements')).toBe('score cooperative holistic holistic-all myopic local planned');
+    expect(names('pubsub')).toContain('sel-prt-sub');
     expect(names('evictions')).toBe('lru fifo lfu sieve s3-fifo w-tinylfu random belady');
     expect(names('predictors')).toBe('neighbour-graph markov markov2 client-markov heading learned');
     expect(listed.formats.length).toBeGreaterThan(5);
