@@ -7,7 +7,7 @@ import type { Settings } from '../options.js';
 import { holdBlock } from './blocks.js';
 import { Bodies } from './bodies.js';
 import { Disk } from './disk.js';
-import type { Entry, Piece } from './entry.js';
+import { type Entry, type Piece, SLICE_BYTES } from './entry.js';
 import { restoreFrom } from './restore.js';
 
 const MAX_VARIANTS = 16;
@@ -15,8 +15,8 @@ const MAX_VARIANTS = 16;
 const MAX_PIECES = 200_000;
 const MAX_LEAST_WEIGHT = 256 * 1024;
 const ENTRY_OVERHEAD_BYTES = 1024;
-/** About what the index takes for each piece. */
-const INDEX_BYTES = 2000;
+/** About what the index takes for each piece, with the heap's slack. */
+const INDEX_BYTES = 2500;
 /** An elastic mobile part holds at least this many of its largest piece: one being read, and those on either side. */
 const LEAST_MOBILE_PIECES = 3;
 const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
@@ -49,6 +49,7 @@ export class ObjectStore {
   private readonly leastWeight: number;
   private readonly isElastic: boolean;
   private leastMobileBytes = 0;
+  private indexedPieces = 0;
   private readonly reserved = { byServer: 0, forPeers: 0 };
 
   constructor(
@@ -68,6 +69,7 @@ export class ObjectStore {
     this.leastWeight = Math.min(Math.ceil(cacheBytes / MAX_PIECES), MAX_LEAST_WEIGHT);
     this.disk = data === undefined ? undefined : new Disk(data, logger);
     this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
+    this.makeRoomForIndex(Math.floor(cacheBytes / SLICE_BYTES));
   }
 
   async restore(): Promise<void> {
@@ -262,6 +264,13 @@ export class ObjectStore {
     this.resizeParts();
   }
 
+  /** Early, and for good: the allocator seldom gives back memory that blocks have once had. */
+  private makeRoomForIndex(pieces: number): void {
+    if (pieces <= this.indexedPieces) return;
+    this.bodies.setAside((pieces - this.indexedPieces) * INDEX_BYTES);
+    this.indexedPieces = pieces;
+  }
+
   private resizeParts(): void {
     this.policy.reserve(Math.max(this.reserved.byServer + this.reserved.forPeers, this.leastMobileBytes));
   }
@@ -283,15 +292,14 @@ export class ObjectStore {
 
   private remember(piece: Piece): void {
     this.revision++;
-    this.bodies.setAside(INDEX_BYTES);
     this.pieces.set(piece.object, piece);
+    this.makeRoomForIndex(this.pieces.size);
     piece.entry.pieces.set(piece.index, piece);
   }
 
   private forget(piece: Piece | undefined): void {
     if (piece === undefined) return;
     this.revision++;
-    this.bodies.setAside(-INDEX_BYTES);
     this.pieces.delete(piece.object);
     piece.entry.pieces.delete(piece.index);
     this.bodies.remove(piece);

@@ -28,7 +28,12 @@ describe('a block', () => {
 
 it('keeps no more of a disk store in memory than it may', async () => {
   const data = scratchFolder();
-  const { edge, origin } = await cacheBefore(files(MiB), { data, memorySize: '2.5MB', token: 'a token' });
+  const { edge, origin } = await cacheBefore(files(MiB), {
+    data,
+    cacheSize: '20MB',
+    memorySize: '2.5MB',
+    token: 'a token',
+  });
   const paths = ['/1', '/2', '/3', '/4'];
   for (const path of paths) {
     await edge.get(path);
