@@ -1,4 +1,5 @@
 import { Registry } from '../common/registry.js';
+import { adaptive } from './admission/adaptive.js';
 import { betw } from './admission/betw.js';
 import { cachePop } from './admission/cachepop.js';
 import { cl4m } from './admission/cl4m.js';
@@ -22,6 +23,7 @@ export const admissionDefinitions = [
   cl4m,
   probCache,
   cachePop,
+  adaptive,
   ffc,
   tfc,
   wfc,

@@ -44,7 +44,7 @@ export const strategies = new Registry('strategy', [
       },
       link: { summary: 'the most Mbit/s pushed to one edge', default: 500, min: 0.001, max: 1e6 },
       predictor: { summary: 'the predictor of where', default: 'learned' },
-      admission: splitStoreParameters.admission,
+      admission: admissionParameter('adaptive'),
       mobile: {
         summary: "the mobile part's least share of a store that has any use for one",
         default: 0.02,

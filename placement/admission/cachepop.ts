@@ -1,7 +1,9 @@
 import { CountBuckets } from '../../caching/count-buckets.js';
 import { SlotTable } from '../../caching/slot-table.js';
 import { NONE } from '../../common/ids.js';
+import type { Random } from '../../common/random.js';
 import { type Admission, type AdmissionContext, type Answer, defineAdmission } from '../admission.js';
+import type { NetworkView } from '../network-view.js';
 import { MAX_ROWS, ObjectCapacity } from './table-size.js';
 
 const ROWS_PER_CACHED_OBJECT = 5;
@@ -11,29 +13,39 @@ export function keepProbability(misses: number, b: number, xm: number): number {
   return 1 / (1 + (b * xm ** (2 * b)) / misses ** (b + 1));
 }
 
-/** One node's count of misses per object. */
-class RequestTable {
+const DEFAULTS = { b: 1.5, xm: 10 };
+
+/** The chance of keeping an object, by its misses. */
+function curveOf({ b, xm }: typeof DEFAULTS): (misses: number) => number {
+  const table = Float64Array.from({ length: TABULATED_COUNTS }, (_, misses) => keepProbability(misses, b, xm));
+  return (misses) => (misses < TABULATED_COUNTS ? table[misses] : keepProbability(misses, b, xm));
+}
+
+const usualCurve = curveOf(DEFAULTS);
+
+/** One node's count of misses per object, and its choice by them. `objects` is the thesis's c: how many the cache holds. */
+export class PopularityFilter {
   private readonly rows = new SlotTable();
   private readonly counts = new CountBuckets();
 
-  missesOf(object: number): number {
-    const row = this.rows.find(object);
-    return row === NONE ? 0 : this.counts.countOf(row);
-  }
+  constructor(private readonly chanceAfter = usualCurve) {}
 
-  /** Past `limit` rows, drops all that share the lowest count. */
-  countMiss(object: number, limit: number): void {
+  /** When the table is full, drops all rows that share the lowest count. */
+  countMiss(object: number, objects: number): void {
     const { counts } = this;
     const row = this.rows.find(object);
     if (row === NONE) counts.add(this.rows.add(object));
     else counts.increment(row);
-    if (this.rows.size <= limit) return;
+    if (this.rows.size <= Math.min(MAX_ROWS, ROWS_PER_CACHED_OBJECT * objects)) return;
     const lowest = counts.countOf(counts.lowest());
     while (this.rows.size > 0 && counts.countOf(counts.lowest()) === lowest) this.dropLowest();
   }
 
-  keepHighest(limit: number): void {
-    while (this.rows.size > limit) this.dropLowest();
+  keeps(object: number, objects: number, random: Random): boolean {
+    const row = this.rows.find(object);
+    if (random() >= this.chanceAfter(row === NONE ? 0 : this.counts.countOf(row))) return false;
+    while (this.rows.size > objects) this.dropLowest();
+    return true;
   }
 
   private dropLowest(): void {
@@ -43,37 +55,47 @@ class RequestTable {
   }
 }
 
-class CachePop implements Admission {
-  private readonly tables: RequestTable[];
-  private readonly probabilities: Float64Array;
-  /** The thesis's c. */
-  private readonly capacity: ObjectCapacity;
+/** How many objects each cache holds. One measured in bytes holds as many as the mean of the sizes seen allows. */
+export class ObjectCapacities {
+  /** Per node: the sum of the sizes, and their number. */
+  private readonly seen: Float64Array;
 
-  constructor(
-    private readonly context: AdmissionContext,
-    private readonly b: number,
-    private readonly xm: number,
-  ) {
-    this.tables = Array.from({ length: context.view.cacheCount }, () => new RequestTable());
-    this.capacity = new ObjectCapacity(context.view);
-    this.probabilities = Float64Array.from({ length: TABULATED_COUNTS }, (_, misses) => keepProbability(misses, b, xm));
+  constructor(private readonly view: NetworkView) {
+    this.seen = new Float64Array(2 * view.cacheCount);
+  }
+
+  noteSize(node: number, size: number): void {
+    this.seen[2 * node] += size;
+    this.seen[2 * node + 1]++;
+  }
+
+  of(node: number): number {
+    const { view, seen } = this;
+    if (view.unit === 'objects') return view.capacity(node);
+    return seen[2 * node + 1] === 0 ? 1 : Math.max(1, view.capacity(node) / (seen[2 * node] / seen[2 * node + 1]));
+  }
+}
+
+class CachePop implements Admission {
+  private readonly filters: PopularityFilter[];
+  private readonly capacities: ObjectCapacities;
+  private readonly random: Random;
+
+  constructor({ view, random }: AdmissionContext, settings: typeof DEFAULTS) {
+    const curve = curveOf(settings);
+    this.filters = Array.from({ length: view.cacheCount }, () => new PopularityFilter(curve));
+    this.capacities = new ObjectCapacities(view);
+    this.random = random;
   }
 
   lookedUp(node: number, object: number, hit: boolean): void {
-    if (hit) return;
-    const limit = Math.min(MAX_ROWS, ROWS_PER_CACHED_OBJECT * this.capacity.of(node));
-    this.tables[node].countMiss(object, limit);
+    if (!hit) this.filters[node].countMiss(object, this.capacities.of(node));
   }
 
   admits(answer: Answer, step: number): boolean {
     const node = answer.nodeAt(step);
-    const table = this.tables[node];
-    this.capacity.noteSize(node, answer.size);
-    const misses = table.missesOf(answer.object);
-    const chance = misses < TABULATED_COUNTS ? this.probabilities[misses] : keepProbability(misses, this.b, this.xm);
-    if (this.context.random() >= chance) return false;
-    table.keepHighest(this.capacity.of(node));
-    return true;
+    this.capacities.noteSize(node, answer.size);
+    return this.filters[node].keeps(answer.object, this.capacities.of(node), this.random);
   }
 }
 
@@ -82,8 +104,8 @@ export const cachePop = defineAdmission({
   summary: 'keeps a copy by chance, the likelier the more often this cache has missed the object',
   credit: 'Fang, 2013',
   parameters: {
-    b: { summary: 'the steepness of the curve', default: 1.5, min: 0.01, max: 10 },
-    xm: { summary: 'the miss count around which the chance rises', default: 10, min: 0.01, max: 1e4 },
+    b: { summary: 'the steepness of the curve', default: DEFAULTS.b, min: 0.01, max: 10 },
+    xm: { summary: 'the miss count around which the chance rises', default: DEFAULTS.xm, min: 0.01, max: 1e4 },
   },
-  create: (context, { b, xm }) => new CachePop(context, b, xm),
+  create: (context, values) => new CachePop(context, values),
 });

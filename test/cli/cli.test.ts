@@ -14,7 +14,7 @@ describe('output', () => {
     const listed = await cliJson(['list']);
     const names = (kind) => listed[kind].map(({ name }) => name).join(' ');
     expect(names('strategies')).toBe(
-      'roam none lce lcd random betw cl4m probcache cachepop ffc tfc wfc mpc magic sacs edge hash-routing ng-cachepop reactive oracle ' +
+      'roam none lce lcd random betw cl4m probcache cachepop adaptive ffc tfc wfc mpc magic sacs edge hash-routing ng-cachepop reactive oracle ' +
         'score cooperative holistic holistic-all myopic local planned',
     );
     expect(names('routings')).toBe('shortest edge hash nearest cache-aware advertised');

@@ -9,7 +9,7 @@ import { Graph } from '../../replay/topology/graph.js';
 import { workloads } from '../../replay/workloads/workloads.js';
 import { loadMobility } from '../../traces/load-mobility.js';
 import { dataPath, describeWith } from '../support/needs.js';
-import { scratchFile } from '../support/scratch.js';
+import { scratchFile, scratchFile } from '../support/scratch.js';
 import { associationFile } from '../support/traces.js';
 
 /** A roam prefetcher on a stage of its own, where clients 0-9 have often gone from edge 0 to one of edges 1-3. */
@@ -145,6 +145,14 @@ describe('roam in replay, on a synthetic campus', () => {
     const { results } = await replay({ topology: 'hybrid', strategy: 'roam,cachepop,ng-cachepop' });
     expect(results[0].hits).toBeGreaterThanOrEqual(results[1].hits);
     expect(results[0].hits).toBeGreaterThan(results[2].hits);
+  });
+
+  test('hits about as often as keeping everything where each object is wanted for a moment', async () => {
+    const keys = Array.from({ length: 20_000 }, (_, index) => (index >> 2) - (index % 4) * 3 + 10);
+    const requests = scratchFile('keys.txt', keys.map((key) => `video-${key}`).join('\n'));
+    const [roam, lce, cachePop] = (await replay({ requests, cacheSize: 50, strategy: 'roam,lce,cachepop' })).results;
+    expect(roam.hits).toBeGreaterThan(0.99 * lce.hits);
+    expect(lce.hits).toBeGreaterThan(2 * cachePop.hits);
   });
 
   test('takes no more from the origin than CachePop under the campus workload', async () => {
