@@ -3,7 +3,8 @@ import { evictions } from '../../caching/evictions.js';
 import { NONE } from '../../common/ids.js';
 import { mix32, type Random } from '../../common/random.js';
 import { type Admission, type AdmissionContext, type Answer, defineAdmission } from '../admission.js';
-import { ObjectCapacities, PopularityFilter } from './cachepop.js';
+import { PopularityFilter } from './cachepop.js';
+import { ObjectCapacity } from './table-size.js';
 
 /** The objects in each model of a cache. A larger cache is modelled on a sample of the objects (Waldspurger et al., 2015). */
 const MODEL_OBJECTS = 128;
@@ -61,11 +62,11 @@ class Duel {
 
 class Adaptive implements Admission {
   private readonly duels: (Duel | undefined)[];
-  private readonly capacities: ObjectCapacities;
+  private readonly capacities: ObjectCapacity;
 
   constructor(private readonly context: AdmissionContext) {
     this.duels = Array.from({ length: context.view.cacheCount }, () => undefined);
-    this.capacities = new ObjectCapacities(context.view);
+    this.capacities = new ObjectCapacity(context.view);
   }
 
   lookedUp(node: number, object: number, hit: boolean): void {

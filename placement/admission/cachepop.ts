@@ -3,7 +3,6 @@ import { SlotTable } from '../../caching/slot-table.js';
 import { NONE } from '../../common/ids.js';
 import type { Random } from '../../common/random.js';
 import { type Admission, type AdmissionContext, type Answer, defineAdmission } from '../admission.js';
-import type { NetworkView } from '../network-view.js';
 import { MAX_ROWS, ObjectCapacity } from './table-size.js';
 
 const ROWS_PER_CACHED_OBJECT = 5;
@@ -55,36 +54,15 @@ export class PopularityFilter {
   }
 }
 
-/** How many objects each cache holds. One measured in bytes holds as many as the mean of the sizes seen allows. */
-export class ObjectCapacities {
-  /** Per node: the sum of the sizes, and their number. */
-  private readonly seen: Float64Array;
-
-  constructor(private readonly view: NetworkView) {
-    this.seen = new Float64Array(2 * view.cacheCount);
-  }
-
-  noteSize(node: number, size: number): void {
-    this.seen[2 * node] += size;
-    this.seen[2 * node + 1]++;
-  }
-
-  of(node: number): number {
-    const { view, seen } = this;
-    if (view.unit === 'objects') return view.capacity(node);
-    return seen[2 * node + 1] === 0 ? 1 : Math.max(1, view.capacity(node) / (seen[2 * node] / seen[2 * node + 1]));
-  }
-}
-
 class CachePop implements Admission {
   private readonly filters: PopularityFilter[];
-  private readonly capacities: ObjectCapacities;
+  private readonly capacities: ObjectCapacity;
   private readonly random: Random;
 
   constructor({ view, random }: AdmissionContext, settings: typeof DEFAULTS) {
     const curve = curveOf(settings);
     this.filters = Array.from({ length: view.cacheCount }, () => new PopularityFilter(curve));
-    this.capacities = new ObjectCapacities(view);
+    this.capacities = new ObjectCapacity(view);
     this.random = random;
   }
 

@@ -9,7 +9,7 @@ import { Graph } from '../../replay/topology/graph.js';
 import { workloads } from '../../replay/workloads/workloads.js';
 import { loadMobility } from '../../traces/load-mobility.js';
 import { dataPath, describeWith } from '../support/needs.js';
-import { scratchFile, scratchFile } from '../support/scratch.js';
+import { scratchFile } from '../support/scratch.js';
 import { associationFile } from '../support/traces.js';
 
 /** A roam prefetcher on a stage of its own, where clients 0-9 have often gone from edge 0 to one of edges 1-3. */
