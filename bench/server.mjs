@@ -164,6 +164,8 @@ async function flatOut(servers, moves) {
 
 /** Posts on a fixed beat, whether or not earlier posts have been answered. */
 async function paced(servers, moves, duration) {
+  // Reports that queued up behind a flood are no part of this measure.
+  await sleep(3000);
   const [begun, open] = [performance.now(), new Set()];
   delays = [];
   movedAt.clear();

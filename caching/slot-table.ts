@@ -3,6 +3,9 @@ import { NONE } from '../common/ids.js';
 
 const GOLDEN_RATIO_32 = 0x9e3779b1 | 0;
 
+/** While a table is small, eight buckets a slot cost little and spare most chains, whose branches mispredict. */
+const SPARSE_BUCKETS = 8192;
+
 /**
  * Maps keys (whole numbers from 0 to 2^53) to small, reused slot numbers, so that per-key state can live in
  * typed arrays. A chained hash table that allocates only when it doubles.
@@ -12,8 +15,8 @@ export class SlotTable {
   private keys = new Float64Array(8);
   /** The next slot in the same bucket, or in the free list. */
   private chain = new Int32Array(8);
-  private buckets = new Int32Array(16).fill(NONE);
-  private shift = 28;
+  private buckets = new Int32Array(64).fill(NONE);
+  private shift = 26;
   private slotsMade = 0;
   private firstFree = NONE;
   /** A stream's newest segment is above every key so far, and is then missed without touching the arrays. */
@@ -88,8 +91,9 @@ export class SlotTable {
   private grow(): void {
     this.keys = withRoomFor(this.keys, this.slotsMade);
     this.chain = new Int32Array(this.keys.length);
-    this.buckets = new Int32Array(this.buckets.length * 2).fill(NONE);
-    this.shift--;
+    const buckets = Math.max(2 * this.keys.length, Math.min(SPARSE_BUCKETS, 8 * this.keys.length));
+    this.buckets = new Int32Array(buckets).fill(NONE);
+    this.shift = 32 - Math.log2(buckets);
     for (let slot = 0; slot < this.slotsMade; slot++) this.link(slot);
   }
 }

@@ -3,12 +3,26 @@ import type { Transfer } from './network/transfer.js';
 import type { RequestSource } from './workloads/workload.js';
 import type { World } from './world.js';
 
-/** One edge's way to the origin, with what has been answered at each step of it and not yet told to the metrics. */
+/** The requests of one edge that were answered at one step of its route, and not yet told to the metrics. */
+class Answered {
+  requests = 0;
+  bytes = 0;
+  /** The latest requests that all had one size, and so one delay. They are not yet in the two sums above. */
+  size = 0;
+  alike = 0;
+
+  /** The delays of an empty answer, and of each byte. */
+  constructor(
+    readonly seconds: number,
+    readonly secondsPerByte: number,
+  ) {}
+}
+
 interface Way {
   transfer: Transfer;
   stores: NodeStore[];
-  /** Four numbers a step: the delay of an empty answer from there, that of each byte, requests and bytes. */
-  steps: Float64Array;
+  /** By step. */
+  answered: Answered[];
 }
 
 /**
@@ -36,14 +50,14 @@ export class Express {
       source.draw();
       const { object, size } = source;
       const place = (source.place * ways.length) | 0;
-      const { transfer, stores, steps } = ways[place] ?? this.makeWay(place);
+      const { transfer, stores, answered } = ways[place] ?? this.makeWay(place);
       const isMeasured = metrics.beginRequest(0);
       let step = 0;
       while (step < stores.length && stores[step].lookup(object, false) === 'miss') step++;
       if (isMeasured) {
-        metrics.delayed(steps[4 * step] + size * steps[4 * step + 1]);
-        steps[4 * step + 2]++;
-        steps[4 * step + 3] += size;
+        const tally = answered[step];
+        if (tally.size !== size) this.changeSize(tally, size);
+        tally.alike++;
       }
       transfer.object = object;
       transfer.size = size;
@@ -55,30 +69,36 @@ export class Express {
     return this.made < source.count;
   }
 
+  private changeSize(tally: Answered, size: number): void {
+    this.world.metrics.delayed(tally.seconds + tally.size * tally.secondsPerByte, tally.alike);
+    tally.requests += tally.alike;
+    tally.bytes += tally.alike * tally.size;
+    tally.alike = 0;
+    tally.size = size;
+  }
+
   private makeWay(place: number): Way {
     const { network, lanes } = this.world;
     // It is never closed, so the pool does not get it back.
     const transfer = network.open(network.graph.topology.edges[place], 0, 0, false, 'demand');
-    const steps = new Float64Array(4 * (transfer.last + 1));
-    steps[0] = lanes.accessRoundTrip(0);
-    steps[1] = lanes.accessSecondsPerByte;
-    for (let step = 0; step < transfer.last; step++) {
-      steps[4 * step + 4] = steps[4 * step] + lanes.roundTrip(transfer.lanes[step], 0);
-      steps[4 * step + 5] = steps[4 * step + 1] + lanes.secondsPerByte[transfer.lanes[step]];
+    const answered = [new Answered(lanes.accessRoundTrip(0), lanes.accessSecondsPerByte)];
+    for (const [step, lane] of transfer.lanes.subarray(0, transfer.last).entries()) {
+      const { seconds, secondsPerByte } = answered[step];
+      answered.push(new Answered(seconds + lanes.roundTrip(lane, 0), secondsPerByte + lanes.secondsPerByte[lane]));
     }
     const stores = Array.from(transfer.nodes.subarray(0, transfer.last), (node) => network.stores[node]);
-    this.ways[place] = { transfer, stores, steps };
+    this.ways[place] = { transfer, stores, answered };
     return this.ways[place];
   }
 
   private report(): void {
     for (const way of this.ways) {
       if (!way) continue;
-      const { transfer, steps } = way;
-      for (let step = 0; step <= transfer.last; step++) {
-        transfer.servedAt = step;
-        this.world.metrics.deliveredMany(transfer, steps[4 * step + 2], steps[4 * step + 3]);
-        steps.fill(0, 4 * step + 2, 4 * step + 4);
+      for (const [step, tally] of way.answered.entries()) {
+        this.changeSize(tally, tally.size);
+        way.transfer.servedAt = step;
+        this.world.metrics.deliveredMany(way.transfer, tally.requests, tally.bytes);
+        tally.requests = tally.bytes = 0;
       }
     }
   }

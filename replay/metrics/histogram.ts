@@ -20,11 +20,11 @@ export class DelayHistogram {
   private readonly counts = new Float64Array(1 << (31 - DROPPED_BITS));
   private readonly sums = new Float64Array(this.counts.length);
 
-  add(seconds: number): void {
+  add(seconds: number, times = 1): void {
     asFloat[0] = seconds;
     const band = asBits[0] >>> DROPPED_BITS;
-    this.counts[band]++;
-    this.sums[band] += seconds;
+    this.counts[band] += times;
+    this.sums[band] += times * seconds;
   }
 
   summary(): DelaySummary {

@@ -130,8 +130,8 @@ export class Metrics implements NetworkObserver {
     if (transfer.recipient !== undefined) this.handover.delivered(transfer, time - transfer.wantedAt);
   }
 
-  delayed(seconds: number): void {
-    this.delivery.delays.add(seconds);
+  delayed(seconds: number, requests = 1): void {
+    this.delivery.delays.add(seconds, requests);
   }
 
   /** All but the delays, for so many measured requests that went as this one did. */

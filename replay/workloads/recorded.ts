@@ -13,9 +13,10 @@ class RecordedRequests implements RequestSource {
   place = 0;
   client: number | undefined = undefined;
   private next = 0;
-  private latestTime: number;
-  private readonly times: Float64Array | undefined;
+  private latestTime: number | undefined = undefined;
   private readonly places: Random;
+  private readonly objects: Int32Array;
+  private readonly sizes: Float64Array | undefined;
 
   constructor(
     private readonly trace: RequestTrace,
@@ -24,15 +25,17 @@ class RecordedRequests implements RequestSource {
     private readonly rate: number,
   ) {
     this.count = trace.objects.length;
+    this.objects = trace.objects;
+    this.sizes = trace.sizes;
     this.from = joined ? 'clients' : 'edges';
     this.places = seededRandom(context.seed);
-    this.times = (joined ?? trace).times;
-    this.latestTime = (context.mobilityTrace ?? trace).times?.[0] ?? 0;
   }
 
   wait(): number {
-    if (!this.times) return 1 / this.rate;
-    const wait = Math.max(0, this.times[this.next] - this.latestTime);
+    const { times } = this.joined ?? this.trace;
+    if (!times) return 1 / this.rate;
+    this.latestTime ??= this.context.mobilityTrace?.times[0] ?? times[0];
+    const wait = Math.max(0, times[this.next] - this.latestTime);
     this.latestTime += wait;
     return wait;
   }
@@ -40,8 +43,8 @@ class RecordedRequests implements RequestSource {
   draw(): void {
     if (this.context.edgeCount > 1) this.place = this.places();
     this.client = this.joined?.clients[this.next];
-    this.object = this.trace.objects[this.next++];
-    this.size = this.trace.sizes?.[this.object] || this.context.objectSize;
+    this.object = this.objects[this.next++];
+    this.size = this.sizes?.[this.object] || this.context.objectSize;
   }
 }
 

@@ -2,6 +2,9 @@ import { badOption } from '../../common/errors.js';
 import { checkCounts, checkNotNegative } from '../checks.js';
 import { LIMITS, limitExceeded } from '../input/limits.js';
 
+/** A small catalogue gets several slices an object, so that a draw seldom has to search at all. */
+const FINE_SLICES = 2 ** 16;
+
 /** Popularity in which rank k has the weight (k + shift)^-alpha: Zipf's law, or with a shift Mandelbrot's. */
 export class Zipf {
   /** The weights of ranks 1 to i + 1, added in that order. */
@@ -24,7 +27,7 @@ export class Zipf {
     this.sums = sums;
     this.total = total;
     // With a power of two of slices, a draw's slice is found without rounding, so the guide never overshoots.
-    this.guide = new Int32Array(2 ** Math.ceil(Math.log2(count)));
+    this.guide = new Int32Array(2 ** Math.ceil(Math.log2(Math.max(count, Math.min(8 * count, FINE_SLICES)))));
     for (let slice = 0, index = 0; slice < this.guide.length; slice++) {
       index = this.search(index, slice / this.guide.length);
       this.guide[slice] = index;
