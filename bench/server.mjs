@@ -1,5 +1,5 @@
 // A server under a large campus: 5,000 access points, 500 agents and 100,000 clients, all synthetic and on loopback.
-//   node bench/server.mjs [--seconds 20] [--servers 2] [--soak 600]
+//   node bench/server.mjs [--seconds 20] [--viewers 1000] [--rate 5000] [--servers 2] [--soak 600]
 // With --servers above 1 it starts a redis-server too. The agents are sockets that speak the protocol and store nothing.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -15,10 +15,17 @@ import { AGENT_NAMESPACE, emptyEdgeTotals, PROTOCOL_VERSION } from '../dist/prot
 
 const text = (usual) => ({ type: 'string', default: usual });
 const { values } = parseArgs({
-  options: { seconds: text('20'), servers: text('1'), soak: text('0'), rate: text('5000'), node: text('') },
+  options: {
+    seconds: text('20'),
+    servers: text('1'),
+    soak: text('0'),
+    rate: text('5000'),
+    viewers: text('1000'),
+    node: text(''),
+  },
 });
 const [seconds, serverCount, soak, rate] = [values.seconds, values.servers, values.soak, values.rate].map(Number);
-const [COLUMNS, ROWS, APS_PER_EDGE, CLIENTS, VIEWERS] = [25, 20, 10, 100_000, 5000];
+const [COLUMNS, ROWS, APS_PER_EDGE, CLIENTS, VIEWERS] = [25, 20, 10, 100_000, Number(values.viewers)];
 const EDGES = COLUMNS * ROWS;
 const TOKEN = 'token-of-the-benchmark';
 const folder = mkdtempSync(join(tmpdir(), 'roamcache-bench-'));
@@ -206,6 +213,14 @@ try {
     const outcome = await paced(servers, 0.5, 60);
     console.log(`minute ${minute}: ${servers.map(residentOf).join(' and ')} MB resident; ${outcome}`);
   }
+  const begun = performance.now();
+  await dispatcher.request({
+    origin: servers[0].url,
+    path: '/api/v1/jobs/snapshot',
+    method: 'POST',
+    headers: { authorization: `Bearer ${TOKEN}` },
+  });
+  console.log(`a snapshot of the model: ${((performance.now() - begun) / 1000).toFixed(1)} s`);
   const stored = Math.round(statSync(join(servers[0].data, 'roamcache.sqlite')).size / 1e6);
   console.log(`at the end: ${servers.map(residentOf).join(' and ')} MB resident, a database of ${stored} MB`);
 } finally {

@@ -144,13 +144,14 @@ export class DepartureModel implements PresenceListener {
     this.clients.delete(client);
   }
 
+  /** The state itself, and not a copy. */
   save(): DepartureState {
-    return structuredClone({
+    return {
       weights: this.weights.save(),
       bands: this.bands,
       edges: this.edges.flatMap((record, id): DepartureState['edges'] => (record ? [[id, record]] : [])),
       clients: [...this.clients.entries()].reverse(),
-    });
+    };
   }
 
   restore({ weights, bands, edges, clients }: DepartureState): void {

@@ -96,7 +96,7 @@ export class MobilityModel {
 
   /** Plain data that holds the clients' names as they were given. */
   toJSON(): object {
-    return saveModel(this.parts, this.edges.list, this.settings);
+    return structuredClone(saveModel(this.parts, this.edges.list, this.settings));
   }
 
   private get parts(): ModelParts {

@@ -46,6 +46,7 @@ export interface ModelParts {
   when: DepartureModel;
 }
 
+/** It shares its parts with the live model, so write it out or copy it at once. */
 export function saveModel(
   parts: ModelParts,
   edgeNames: readonly string[],
@@ -54,7 +55,7 @@ export function saveModel(
   return {
     format: FORMAT,
     version: VERSION,
-    settings: structuredClone(settings),
+    settings,
     edgeNames: [...edgeNames],
     clientIds: parts.clients.save(),
     presence: parts.presence.save(),

@@ -208,7 +208,7 @@ export class Coordinator implements PresenceListener {
 
   private store(client: Client, sighting: Sighting): void {
     const edge = this.edgeNameOf(sighting);
-    if (edge !== null) this.options.edges.checkRoomFor([edge], 'events');
+    if (edge !== null && !this.options.edges.find(edge)) this.options.edges.checkRoomFor([edge], 'events');
     this.options.log.addSighting(sighting, edge);
     this.uncommitted.add(client.pseudonym);
     this.apply(client, sighting);

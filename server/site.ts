@@ -17,6 +17,8 @@ export class Site {
   accessPoints: AccessPoint[] = [];
   onChange = () => {};
   private assignments = new Map<string, string>();
+  /** Of the listed access points, since every event asks. */
+  private edgeNames = new Map<string, string>();
   private plan = new SitePlan([]);
 
   constructor(
@@ -28,7 +30,7 @@ export class Site {
   }
 
   edgeNameOf(accessPoint: string): string {
-    return this.plan.edgeNameOf(accessPoint);
+    return this.edgeNames.get(accessPoint) ?? this.plan.edgeNameOf(accessPoint);
   }
 
   placeOf(edge: string): AccessPoint {
@@ -101,6 +103,7 @@ export class Site {
     const assigned = database.all<{ name: string; edge: string }>('SELECT access_point name, edge FROM assignments');
     this.assignments = new Map(assigned.map(({ name, edge }) => [name, edge]));
     this.plan = this.planFor(this.accessPoints);
+    this.edgeNames = new Map(this.accessPoints.map(({ name }) => [name, this.plan.edgeNameOf(name)]));
     for (const name of this.plan.edgeNames) this.edges.named(name);
     this.onChange();
   }

@@ -79,14 +79,15 @@ export class LearnedPredictor implements Predictor {
     this.evaluated.client = NONE;
   }
 
+  /** The state itself, and not a copy. */
   save(): LearnedState {
     const { edges, zones, clients } = this.history;
-    return structuredClone({
+    return {
       weights: this.logit.weights.save(),
       edges: edges.flatMap((edge, id): LearnedState['edges'] => (edge ? [[id, edge]] : [])),
       zones: [...zones],
       clients: [...clients.entries()].reverse(),
-    });
+    };
   }
 
   /** Into a predictor that has learned nothing, whose ids mean what they did at saving. */

@@ -3,9 +3,37 @@ import { InputError, messageOf } from '../../common/errors.js';
 import { checkModel, type ModelSnapshot } from '../../predictors/model-snapshot.js';
 import type { Database } from './database.js';
 
+/** A large campus's model is longer than a string can be. */
+const CLIENTS_PER_LINE = 1000;
+const CLIENT_TABLES = ['where', 'when'] as const;
+
+type Storable = Pick<ModelSnapshot, 'presence'> & Record<(typeof CLIENT_TABLES)[number], { clients: unknown[] }>;
+
+/** Gzipped JSON Lines: the snapshot without its tables of clients, and then lines of `[table, rows]`. */
+function pack(model: Storable): Buffer {
+  const line = (value: unknown) => gzipSync(`${JSON.stringify(value)}\n`, { level: 1 });
+  const lines = [line({ ...model, where: { ...model.where, clients: [] }, when: { ...model.when, clients: [] } })];
+  for (const table of CLIENT_TABLES) {
+    const { clients } = model[table];
+    for (let at = 0; at < clients.length; at += CLIENTS_PER_LINE)
+      lines.push(line([table, clients.slice(at, at + CLIENTS_PER_LINE)]));
+  }
+  return Buffer.concat(lines);
+}
+
+function unpack(body: Buffer): unknown {
+  const text = gunzipSync(body);
+  const lines = [];
+  for (let at = 0, end = text.indexOf(10); end >= 0; at = end + 1, end = text.indexOf(10, at))
+    lines.push(JSON.parse(text.toString('utf8', at, end)));
+  const [model, ...parts] = lines;
+  for (const [table, rows] of parts) model[table].clients.push(...rows);
+  return model;
+}
+
 /** The snapshot has learned every event up to `lastEvent`; a restart learns the rest from the log. */
-export function storeModel(database: Database, model: Pick<ModelSnapshot, 'presence'>, lastEvent: number): void {
-  const body = gzipSync(JSON.stringify(model), { level: 1 });
+export function storeModel(database: Database, model: Storable, lastEvent: number): void {
+  const body = pack(model);
   const stalest = model.presence.reduce<number | null>((time, [, , seenAt]) => Math.min(time ?? seenAt, seenAt), null);
   database.write('INSERT OR REPLACE INTO model VALUES (1, ?, ?, ?)', lastEvent, stalest, body);
 }
@@ -18,7 +46,7 @@ export function modelHasClientSeenBefore(database: Database, time: number): bool
 export function loadModel(database: Database): { snapshot: ModelSnapshot; lastEvent: number } | undefined {
   const row = database.get<{ lastEvent: number; body: Buffer }>('SELECT last_event lastEvent, body FROM model');
   try {
-    return row && { lastEvent: row.lastEvent, snapshot: checkModel(JSON.parse(gunzipSync(row.body).toString())) };
+    return row && { lastEvent: row.lastEvent, snapshot: checkModel(unpack(row.body)) };
   } catch (error) {
     throw new InputError(
       'ROAMCACHE_BAD_STORE',
