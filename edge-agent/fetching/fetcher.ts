@@ -41,6 +41,7 @@ export class Fetcher {
       manifests,
       logger,
       maxObjectBytes,
+      purges: borrower.purges,
       transit: { bytesLeft: MAX_WHOLE_BYTES_IN_TRANSIT },
       noteFitness: (key, isFit) => this.noteFitness(key, isFit),
       onOver: (flight) => {
@@ -54,13 +55,13 @@ export class Fetcher {
   /** The caller opens its cursor before it yields, so that no byte is missed. */
   start(ask: Ask, plan: Plan): Flight {
     const flight = new Flight(ask, plan);
-    const { resource, peer } = ask;
+    const { resource } = ask;
     this.flights.set(resource.key, (this.flights.get(resource.key) ?? new Set<Flight>()).add(flight));
     const intake = new Intake(flight, this.context);
-    const send = () => this.upstream.send({ resource, method: 'GET', fields: requestFields(ask, plan), peer }, intake);
     const borrowing = this.borrower.borrow(flight);
-    if (borrowing) void borrowing.then((copy) => (copy ? intake.takeCopy(copy) : send()));
-    else send();
+    flight.isBorrowed = borrowing !== undefined;
+    if (borrowing) void borrowing.then((copy) => (copy ? intake.takeCopy(copy) : this.send(flight, intake)));
+    else this.send(flight, intake);
     return flight;
   }
 
@@ -112,6 +113,19 @@ export class Fetcher {
       }
     }
     return slow >= CONGESTED_FLIGHTS;
+  }
+
+  private send(flight: Flight, intake: Intake): void {
+    const { resource, peer } = flight.ask;
+    let fields = requestFields(flight.ask, flight.plan);
+    if (peer !== undefined) {
+      // The peer then validates a copy from before a purge here, in place of passing it on.
+      const seconds = Math.floor(this.borrower.purges.secondsSince(resource.key));
+      fields = { ...fields, 'cache-control': Number.isFinite(seconds) ? `max-age=${seconds}` : undefined };
+    }
+    flight.isBorrowed = false;
+    flight.sentAt = Date.now();
+    this.upstream.send({ resource, method: 'GET', fields, peer }, intake);
   }
 
   private find(ask: Ask, matches: (flight: Flight) => boolean): Flight | undefined {

@@ -29,7 +29,8 @@ function signal(): [Promise<void>, () => void] {
 
 /** One GET on its way to the origin or a peer, and all who wait for it. */
 export class Flight {
-  readonly sentAt = Date.now();
+  /** When the peer or origin that answers was asked. The wait for that answer counts as age. */
+  sentAt = Date.now();
   readonly body = new SharedBody(true);
   readonly interest: Interest;
   /** Resolves when the head has come, or the fetch has failed without one. */
@@ -46,7 +47,7 @@ export class Flight {
   index: number | undefined;
   /** Its URL was purged or changed after it set out, so what it brings may be out of date. */
   outdated = false;
-  /** A nearby edge had a copy, so the origin was not asked. */
+  /** Nearby edges are being asked or, once there is a head, one of them had a copy. */
   isBorrowed = false;
 
   constructor(
@@ -58,13 +59,18 @@ export class Flight {
     [this.landed, this.markLanded] = signal();
   }
 
+  /** Whether it goes to another agent and not to the origin. */
+  get isSecondHand(): boolean {
+    return this.isBorrowed || this.ask.peer !== undefined;
+  }
+
   /**
    * Whether `ask` may wait for this flight. Peers wait only for the origin, so that two agents can never wait for
    * each other.
    */
   admits(ask: Ask): boolean {
     if (this.outdated || this.plan.unstored || !this.body.isKept) return false;
-    return this.head !== undefined || (!this.plan.verbatim && (ask.by !== 'peer' || this.ask.peer === undefined));
+    return this.head !== undefined || (!this.plan.verbatim && (ask.by !== 'peer' || !this.isSecondHand));
   }
 
   /**

@@ -1,13 +1,14 @@
 import type { Logger } from 'pino';
 import { sameEntityTag } from '../http/conditions.js';
 import type { ResponseHead } from '../http/fields.js';
-import { mayReplaceError, timeToLive } from '../http/freshness.js';
+import { ageOf, mayReplaceError, timeToLive } from '../http/freshness.js';
 import { isWorthReading, type Manifests } from '../manifests.js';
 import { MAX_MANIFEST_BYTES } from '../media/stream-follower.js';
 import { withoutQuery } from '../media/urls.js';
 import type { Copy } from '../nearby/borrower.js';
+import type { PurgeTimes } from '../nearby/purge-times.js';
 import { BlockWriter, discardChunk } from '../store/blocks.js';
-import { Entry, SLICE_BYTES } from '../store/entry.js';
+import { Entry, type EntryRecord, SLICE_BYTES } from '../store/entry.js';
 import type { ObjectStore } from '../store/object-store.js';
 import type { Flight } from './flight.js';
 import type { BodySource } from './shared-body.js';
@@ -17,12 +18,19 @@ import { type Receiver, UpstreamError } from './upstream.js';
 export interface IntakeContext {
   store: ObjectStore;
   manifests: Manifests;
+  purges: PurgeTimes;
   logger: Logger;
   maxObjectBytes: number;
   transit: { bytesLeft: number };
   /** Whether a URL's answer could be stored, and so whether the next requests for it should wait for one another. */
   noteFitness(key: string, isFit: boolean): void;
   onOver(flight: Flight): void;
+}
+
+/** Whether `one` left the origin after `other`. */
+function isYounger(one: EntryRecord, other: EntryRecord): boolean {
+  const now = Date.now();
+  return ageOf(one.freshness, now) < ageOf(other.freshness, now);
 }
 
 /** Takes one flight's response into the store, as far as it belongs there. */
@@ -111,7 +119,6 @@ export class Intake implements Receiver {
 
   /** A nearby edge's whole answer, in the origin's place. */
   takeCopy({ head, chunks }: Copy): void {
-    this.flight.isBorrowed = true;
     this.head(head);
     for (const chunk of chunks) this.data(chunk);
     this.end();
@@ -132,6 +139,7 @@ export class Intake implements Receiver {
     const isOther = etag !== undefined && record.fields.etag !== undefined && !sameEntityTag(etag, record.fields.etag);
     const news = isOther ? undefined : renewed(this.flight, record, head);
     if (!news) {
+      this.noteSuperseded();
       store.retire(entry);
       return;
     }
@@ -154,16 +162,18 @@ export class Intake implements Receiver {
       return;
     }
     const { record, index } = fit;
-    let entry = [plan.completing, store.match(record.key, ask.fields)].find(
-      (stored) => stored && isSameFile(stored.record, record),
-    );
-    if (entry) {
+    const listed = store.match(record.key, ask.fields);
+    let entry = [plan.completing, listed].find((stored) => stored && isSameFile(stored.record, record));
+    const sentFor = plan.validating ?? plan.completing;
+    if (sentFor && sentFor !== entry) this.noteSuperseded();
+    if (!entry) {
+      entry = new Entry(record);
+      const isOvertaken = flight.isBorrowed && listed && !isYounger(record, listed.record);
+      if (flight.outdated || isOvertaken) entry.retired = true;
+      else store.add(entry, ask.fields);
+    } else if (!flight.isSecondHand || isYounger(record, entry.record)) {
       const { age: _, ...kept } = entry.record.fields;
       entry.update({ ...kept, ...record.fields }, record.freshness);
-    } else {
-      entry = new Entry(record);
-      if (flight.outdated) entry.retired = true;
-      else store.add(entry, ask.fields);
     }
     store.hold(entry);
     context.noteFitness(record.key, true);
@@ -187,8 +197,14 @@ export class Intake implements Receiver {
     if (!stored) return;
     const isStale = timeToLive(stored.record.freshness, Date.now()) <= 0;
     if (status === 404 || status === 410 || (isContent && (isStale || plan.completing))) {
+      this.noteSuperseded();
       this.context.store.retire(stored);
     }
+  }
+
+  /** The origin has disowned a stored response, which peers may still hold as fresh. */
+  private noteSuperseded(): void {
+    if (!this.flight.isSecondHand) this.context.purges.noteKey(this.flight.ask.resource.key);
   }
 
   /** Whether a body of `length` bytes may be held whole; if so, the room for it is taken. */

@@ -36,6 +36,8 @@ export class Borrower {
   borrow(flight: Flight): Promise<Copy | undefined> | undefined {
     const { ask, plan } = flight;
     const { key, url } = ask.resource;
+    // A peer that asks has a time-out of its own, which a chain of requests would outlast.
+    if (ask.by === 'peer') return undefined;
     // Validation, and a request that is particular about age, are the origin's business.
     if (ask.peer !== undefined || plan.validating || plan.verbatim || plan.unstored || ask.directives.size > 0)
       return undefined;
@@ -45,11 +47,14 @@ export class Borrower {
 
   private async askInTurn(holders: Peer[], flight: Flight): Promise<Copy | undefined> {
     const { resource, fields: asked } = flight.ask;
-    const { slice } = flight.plan;
-    const target = `${HELD_PATH}?key=${encodeURIComponent(resource.key)}${slice === undefined ? '' : `&slice=${slice}`}`;
+    const { slice, completing } = flight.plan;
+    let target = `${HELD_PATH}?key=${encodeURIComponent(resource.key)}`;
+    if (slice !== undefined) target += `&slice=${slice}`;
+    if (completing) target += '&completing=1';
     const fields: Fields = Object.fromEntries(SHARED_FIELDS.map((name) => [name, asked[name]]));
     for (const peer of holders) {
       let taken = 0;
+      flight.sentAt = Date.now();
       const answer = await this.peers.ask(peer, target, fields, (head, length) => {
         if (this.bytesArriving + length > MAX_BYTES_ARRIVING || !this.suits(flight, head, length)) return false;
         taken = length;

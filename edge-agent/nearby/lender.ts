@@ -51,6 +51,9 @@ export class Lender {
     ) {
       return sendOwn(response, 504, 'This edge holds no fresh copy.', proof);
     }
+    // The slice that an asker begins with settles its version, and the origin may no longer have the rest of that one.
+    if (!query.has('completing') && !entry.holds(undefined))
+      return sendOwn(response, 504, 'This edge holds only a part of the file.', proof);
     const isPart = entry.record.sliced || query.has('slice');
     const last = (isPart ? Math.min(first + SLICE_BYTES, length) : length) - 1;
     // Rounded up, so that no copy grows younger by passing from edge to edge.

@@ -4,7 +4,7 @@ const BUCKETS = 2 ** 16;
 const MAX_PREFIXES = 256;
 
 /**
- * When each key was last purged here, so that a peer's older copy does not bring it back. In bounded room it errs
+ * When each key was last purged or superseded here, so that a peer's older copy does not bring it back. In bounded room it errs
  * only towards a later time, which costs a fetch from the origin. Times are on the clock of `performance.now`.
  */
 export class PurgeTimes {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Ask } from '../fetching/ask.js';
-import { NO_DIRECTIVES } from '../http/cache-control.js';
+import { parseDirectives } from '../http/cache-control.js';
 import { parseRange } from '../http/ranges.js';
 import { readCmcd } from '../media/cmcd.js';
 import { METRICS_TYPE } from '../metrics.js';
@@ -100,7 +100,7 @@ export class Control {
     const ask: Ask = {
       resource,
       fields: { ...settings.prefetchFields, range },
-      directives: NO_DIRECTIVES,
+      directives: parseDirectives(request.headers['cache-control']),
       ranges: parseRange(range),
       by: 'peer',
       prefetch: 'read-ahead',

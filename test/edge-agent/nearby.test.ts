@@ -1,10 +1,10 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PurgeTimes } from '../../edge-agent/nearby/purge-times.js';
 import { keyHash, mayHold, summarise } from '../../edge-agent/nearby/summary.js';
 import { answerText, HELD_PATH, PROOF_FIELD, SUMMARY_PATH } from '../../edge-agent/nearby/terms.js';
 import { PeerKey } from '../../edge-agent/peer-key.js';
 import { until } from './support/edge.js';
-import { bodyOf, bytesOf, FRESH, files, MiB, reply, startOrigin } from './support/origin.js';
+import { bodyOf, bytesOf, FRESH, files, gate, inTurn, MiB, reply, startOrigin } from './support/origin.js';
 import { pilot, seenAway, TOKEN } from './support/real-server.js';
 import { campus, PEER_KEY } from './support/scripted-server.js';
 
@@ -54,14 +54,17 @@ describe('a miss', () => {
     expect(Number(headers.age)).toBeGreaterThan(100);
   });
 
-  it('takes the slices that a peer has, and the rest from the origin', async () => {
+  it('takes the later slices that a peer has, and the rest from the origin', async () => {
     const { edges, origin } = await edgesBefore(files(2.5 * MiB), 2, { maxObjectSize: '1MiB' });
     const [asker, holder] = edges;
     await holder.get('/large', { range: `bytes=0-${2 * MiB - 1}` });
     await introduce(asker, [holder], 1);
     expect((await asker.get('/large')).body.equals(bytesOf('/large', 0, 2.5 * MiB - 1))).toBe(true);
-    expect(asker.totals()).toMatchObject({ peerBytes: 2 * MiB, originBytes: MiB / 2 });
-    expect(origin.requests).toHaveLength(3);
+    expect(asker.totals()).toMatchObject({ peerBytes: MiB });
+    expect(origin.requests.slice(2).map(({ headers }) => headers.range)).toEqual([
+      undefined,
+      `bytes=${2 * MiB}-${3 * MiB - 1}`,
+    ]);
   });
 
   it('gets only its own variant, and the origin where that is personal or it wants a new one', async () => {
@@ -122,6 +125,121 @@ describe('a miss', () => {
     expect(await asker.get('/a', { cookie: 'me' })).toMatchObject({ status: 200, text: 'answer 1' });
     const asked = peer.requests.find(({ url }) => url.startsWith(HELD_PATH));
     expect(Object.keys(asked.headers).sort()).toEqual(['authorization', 'connection', 'host']);
+  });
+});
+
+describe("a peer's older copy", () => {
+  const LENGTH = 2.5 * MiB;
+  const FIRST_SLICE = { range: `bytes=0-${MiB - 1}` };
+  const version = (name, fields = {}) => files(LENGTH, { ...FRESH, etag: `"${name}"`, ...fields }, name);
+
+  /** The holder takes `asked` of `before`, and then the origin turns to `after`. */
+  async function afterChange(before, asked, after) {
+    let answer = before;
+    const options = { maxObjectSize: '1MiB' };
+    const { edges } = await edgesBefore((...exchange) => answer(...exchange), 2, options);
+    await edges[1].get('/large', asked);
+    answer = after;
+    await introduce(edges[0], [edges[1]], 1);
+    return { asker: edges[0], holder: edges[1] };
+  }
+
+  it('does not begin a download that the peer cannot finish', async () => {
+    const { asker } = await afterChange(version('old'), FIRST_SLICE, version('new'));
+    expect((await asker.get('/large')).body.equals(bodyOf('/largenew', LENGTH))).toBe(true);
+  });
+
+  it('is not borrowed again once the origin has refused to complete it', async () => {
+    const { asker, holder } = await afterChange(version('old'), {}, reply({ 'cache-control': 'no-store' }, 404));
+    expect((await asker.get('/large', FIRST_SLICE)).cache).toContain('nearby');
+    await introduce(asker, [], 0);
+    await expect(asker.get('/large')).rejects.toThrow();
+    await introduce(asker, [holder], 1);
+    expect((await asker.get('/large')).status).toBe(404);
+  });
+
+  it('gives a slice, but not its fields and age', async () => {
+    const { asker } = await afterChange(version('1', { note: 'old', age: '300' }), {}, version('1', { note: 'new' }));
+    await asker.get('/large', { ...FIRST_SLICE, 'cache-control': 'no-cache' });
+    await asker.get('/large');
+    const { headers } = await asker.get('/large');
+    expect([asker.totals().peerBytes, headers.note]).toEqual([1.5 * MiB, 'new']);
+    expect(Number(headers.age)).toBeLessThan(300);
+  });
+
+  it.each([
+    [404, { 'cache-control': 'no-store' }],
+    [410, FRESH],
+    [200, FRESH],
+  ])('is not borrowed after a validation has brought %i', async (status, fields) => {
+    const { edges, origin } = await edgesBefore(inTurn(reply({ ...FRESH, etag: '"old"' }), reply(fields, status)));
+    const [asker, holder] = edges;
+    await holder.get('/a');
+    await introduce(asker, [holder], 1);
+    expect((await asker.get('/a')).cache).toContain('nearby');
+    await asker.get('/a', { 'cache-control': 'no-cache' });
+    asker.tell('placement', { remove: [`${origin.url}/a`], place: [] });
+    await asker.inspect();
+    expect(await asker.get('/a')).toMatchObject({ status, text: 'answer 3' });
+  });
+
+  it('is not prefetched after a purge', async () => {
+    const { edges, object } = await edgesBefore(reply(FRESH));
+    const [asker, holder] = edges;
+    await holder.get('/a');
+    await asker.get('/.roamcache/v1/purge?url=/a', ADMIN, { method: 'POST' });
+    asker.push([object('/a')], holder.url);
+    await until(() => expect(asker.totals().pushedBytes).toBeGreaterThan(0));
+    expect((await asker.get('/a')).text).toBe('answer 2');
+    expect(asker.totals().originBytes).toBe(0);
+  });
+});
+
+describe('a slow peer', () => {
+  const key = Object.assign(new PeerKey(), { secret: PEER_KEY });
+  /** Claims to hold everything. */
+  const startPeer = (whenAsked) =>
+    startOrigin(({ url }, response) => {
+      const head = { [PROOF_FIELD]: key.sign(answerText(url)), 'content-length': 4, 'roamcache-objects': 1 };
+      if (url === SUMMARY_PATH) response.writeHead(200, head).end(Buffer.alloc(4, 0xff));
+      else whenAsked(response, head);
+    });
+
+  it("adds nothing to the age of the origin's answer", async () => {
+    const realNow = Date.now;
+    let lostMs = 0;
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => realNow() + lostMs);
+    onTestFinished(() => clock.mockRestore());
+    const dated = (...exchange) => reply({ ...FRESH, date: new Date(Date.now()).toUTCString() })(...exchange);
+    const { edges } = await campus(dated, 1, { token: TOKEN });
+    const peer = await startPeer((response, head) => {
+      lostMs = 300_000;
+      response.writeHead(504, head).end('none');
+    });
+    await introduce(edges[0], [peer], 1);
+    await edges[0].get('/a');
+    const { text, headers } = await edges[0].get('/a');
+    expect([text, lostMs]).toEqual(['answer 1', 300_000]);
+    expect(Number(headers.age)).toBeLessThan(300);
+  });
+
+  it("is neither asked nor awaited for another peer's request, and its late copy replaces nothing", async () => {
+    const { edges, object } = await edgesBefore(reply(FRESH));
+    const [asker, source] = edges;
+    const [asked, late] = [gate(), gate()];
+    const peer = await startPeer((response, head) => {
+      asked.open();
+      late.opened.then(() => response.writeHead(200, { ...head, ...FRESH, age: 300 }).end('late'));
+    });
+    await introduce(source, [peer], 1);
+    const borrowing = source.get('/a');
+    await asked.opened;
+    asker.push([object('/a')], source.url);
+    await until(() => expect(asker.totals().pushedBytes).toBeGreaterThan(0));
+    late.open();
+    await borrowing;
+    expect(peer.requests.filter(({ url }) => url.startsWith(HELD_PATH))).toHaveLength(1);
+    for (const edge of edges) expect((await edge.get('/a')).text).toMatch(/^answer/);
   });
 });
 
