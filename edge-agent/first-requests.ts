@@ -16,7 +16,7 @@ const LATEST_NOTICE_MS = 30_000;
 interface TimedRequest extends Pick<MediaRequest, 'url' | 'range'> {
   isSegment: boolean;
   startedAt: number;
-  /** Set once its last byte has been sent. */
+  /** Set once its last byte has been sent, unless the answer was an error. */
   milliseconds?: number;
   isFirst: boolean;
 }
@@ -55,6 +55,9 @@ export class FirstRequests {
       isAwaited: isAwaited && !isFirst,
     });
     response.once('finish', () => {
+      // Node also finishes an answer whose last write failed or was cancelled.
+      const { socket } = response.req;
+      if (socket.destroyed || socket.errored || response.statusCode >= 400) return;
       request.milliseconds = performance.now() - startedAt;
       if (request.isFirst) this.count(request);
     });

@@ -55,10 +55,8 @@ export class Handovers {
     const arrival = { client: need.owner, need: { objects: need.objects, interval: need.interval } };
     if (request || !to.agent) {
       this.judge({ id, client, time, seamless: wouldHold || (request?.held ?? false) });
-      // An agent that could not tell all that comes next has yet to learn the stream, or its other tracks.
-      const next = request?.next;
-      if (next === undefined || (next && next.objects.length < need.objects.length))
-        to.agent?.socket?.emit('arrived', arrival, () => {});
+      // Even an agent that knows the stream must hear of the move, to count that request as a first one.
+      to.agent?.socket?.emit('arrived', arrival, () => {});
       return;
     }
     // The server that holds the agent's connection is the one to ask.
