@@ -82,7 +82,10 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
       demand.monitor(welcome.monitor === true);
       standby.end();
     },
-    lostServer: () => standby.begin(),
+    lostServer() {
+      standby.begin();
+      placer.lostServer();
+    },
     arrived({ client, need }) {
       const hasAsked = firstRequests.arrived({ client, need });
       // What the client has asked for here is newer than the server's word, if it has shown all of its tracks.
@@ -93,7 +96,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
     },
     prefetch: (order) => prefetcher.order(order),
     withdraw: (objects) => prefetcher.withdraw(objects),
-    reserve: (bytes) => store.reserve(bytes),
+    reserve: (bytes) => store.split.reserve(bytes),
     purge: (order) => purger.obey(order),
     preload: (order) => preloader.preload(order),
     nearby: (order) => nearby.order(order, prefetcher.ownUrl),
@@ -139,7 +142,7 @@ export async function startAgent(options: AgentOptions): Promise<RunningAgent> {
   });
   prefetcher.ownUrl = new URL(settings.advertise ?? listener.url).origin;
   standby.ownUrl = prefetcher.ownUrl;
-  link?.connect(prefetcher.ownUrl);
+  link?.connect(prefetcher.ownUrl, store.split.assuredRegularBytes);
   news.watchNetwork();
 
   async function close(): Promise<void> {

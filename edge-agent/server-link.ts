@@ -76,8 +76,9 @@ export class ServerLink {
     });
   }
 
-  connect(peerUrl: string): void {
-    const { token, edge, cacheBytes: capacity } = this.settings;
+  /** `capacity` is the bytes that the server may plan to place here, less what it reserves. */
+  connect(peerUrl: string, capacity: number): void {
+    const { token, edge } = this.settings;
     // One run at every server, so that a batch which one of them has stored is not counted again by the next.
     this.open({ protocol: PROTOCOL_VERSION, token, edge, run: randomUUID(), peerUrl, capacity });
   }

@@ -49,10 +49,11 @@ export class Management implements NetworkLayout, PlacementControl {
     return this.parts.edges.all.length;
   }
 
+  /** The agent has already left out what its mobile part may take unbidden. A reservation takes at most half. */
   capacity(node: number): number {
     const { agent, reservedBytes = 0 } = this.parts.edges.all[node];
-    const whole = agent?.capacity ?? 0;
-    return Math.max(whole / 2, whole - reservedBytes);
+    const offered = agent?.capacity ?? 0;
+    return Math.max(offered / 2, offered - reservedBytes);
   }
 
   hops(from: number, to: number): number {
@@ -87,10 +88,13 @@ export class Management implements NetworkLayout, PlacementControl {
       this.manager.review(time);
     }
     for (const [{ agent }, { remove, place }] of this.orders) {
-      while (remove.length + place.length > 0) {
+      let isOpen = false;
+      while (isOpen || remove.length + place.length > 0) {
         const part = remove.splice(0, MAX_REPORTS_PER_BATCH);
         const rest = remove.length === 0 ? place.splice(0, MAX_REPORTS_PER_BATCH) : [];
         agent?.socket?.emit('placement', { remove: part, place: rest });
+        // A full list tells the agent that the order goes on, so an order ends with a shorter one, if need be empty.
+        isOpen = rest.length === MAX_REPORTS_PER_BATCH;
       }
     }
     this.orders.clear();

@@ -1,5 +1,5 @@
 import { messageOf } from '../../common/errors.js';
-import type { EdgeTotals, PlacementOrder } from '../../protocol/messages.js';
+import { type EdgeTotals, MAX_REPORTS_PER_BATCH, type PlacementOrder } from '../../protocol/messages.js';
 import { Reading } from '../fetching/reading.js';
 import { NO_DIRECTIVES } from '../http/cache-control.js';
 import { withoutQuery } from '../media/urls.js';
@@ -22,6 +22,8 @@ export class Placer {
   /** By key, in the order given. The first is being fetched. */
   private readonly waiting = new Map<string, Placing>();
   private waitingUrlBytes = 0;
+  /** That of an order whose last message is yet to come. */
+  private openAllowance: Allowance | undefined;
   private isWorking = false;
   private readonly stop = new AbortController();
 
@@ -30,6 +32,7 @@ export class Placer {
     private readonly totals: EdgeTotals,
   ) {}
 
+  /** Takes one message. An order goes on for as long as its messages' `place` lists are full. */
   order({ remove, place }: PlacementOrder): void {
     const { settings, store } = this.parts;
     for (const { key } of this.listed(remove)) {
@@ -37,7 +40,8 @@ export class Placer {
       if (placing) this.dismiss(placing);
       store.dropFromRegular(key);
     }
-    const allowance = { bytesLeft: store.sizes.regular.capacity };
+    const allowance = this.openAllowance ?? { bytesLeft: store.sizes.regular.capacity };
+    this.openAllowance = place.length === MAX_REPORTS_PER_BATCH ? allowance : undefined;
     let dropped = 0;
     for (const resource of this.listed(place)) {
       if (this.waiting.has(resource.key)) continue;
@@ -48,6 +52,11 @@ export class Placer {
     }
     if (dropped > 0) settings.logger.warn({ objects: dropped }, 'too many placements are waiting; these were dropped');
     if (!this.isWorking) void this.work();
+  }
+
+  /** The rest of an order will not come. */
+  lostServer(): void {
+    this.openAllowance = undefined;
   }
 
   close(): void {
@@ -117,7 +126,8 @@ export class Placer {
       const bytes = await reading.fetch(index);
       pace.charge(bytes);
       this.totals.pushedBytes += bytes;
-      if (placing.isCancelled || entry.retired || entry.record.realTime) return;
+      // What found no room may be retired too, and must still end the order.
+      if (placing.isCancelled || (entry.retired && fits) || entry.record.realTime) return;
       const piece = entry.pieces.get(index);
       if (fits && piece && store.keep(piece, allowance)) continue;
       // The rest of the order would fare no better, and fetching it would only waste the uplink.

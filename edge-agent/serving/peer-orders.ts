@@ -71,9 +71,9 @@ export class PeerOrders {
       if (second < now) this.lapsing.delete(second);
       else wanted += amount;
     }
-    store.reserveForPeers(wanted);
+    store.split.reserveForPeers(wanted);
     clearTimeout(this.release);
-    this.release = setTimeout(() => store.reserveForPeers(0), 1000 * mostSeconds).unref();
+    this.release = setTimeout(() => store.split.reserveForPeers(0), 1000 * mostSeconds).unref();
   }
 }
 

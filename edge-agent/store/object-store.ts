@@ -9,17 +9,12 @@ import { Bodies } from './bodies.js';
 import { Disk } from './disk.js';
 import { type Entry, type Piece, SLICE_BYTES } from './entry.js';
 import { restoreFrom } from './restore.js';
+import { Split } from './split.js';
+import { Weights } from './weights.js';
 
 const MAX_VARIANTS = 16;
-/** The index is in memory, so a small piece counts as this part of the capacity, up to `MAX_LEAST_WEIGHT` bytes. */
-const MAX_PIECES = 200_000;
-const MAX_LEAST_WEIGHT = 256 * 1024;
-const ENTRY_OVERHEAD_BYTES = 1024;
 /** About what the index takes for each piece, with the heap's slack. */
 const INDEX_BYTES = 2500;
-/** An elastic mobile part holds at least this many of its largest piece: one being read, and those on either side. */
-const LEAST_MOBILE_PIECES = 3;
-const LEDGER = ['pushedBytes', 'pushedUsedBytes', 'readAheadBytes', 'readAheadUsedBytes'] as const;
 
 /** The room in the regular part that one preload has left. */
 export interface Allowance {
@@ -39,6 +34,7 @@ export interface Interest {
 /** The stored responses, by URL and variant. Which pieces come in and go out is decided by the shared `NodeStore`. */
 export class ObjectStore {
   readonly bodies: Bodies;
+  readonly split: Split;
   /** Rises whenever a piece comes or goes. */
   revision = 0;
   private readonly policy: NodeStore;
@@ -46,16 +42,11 @@ export class ObjectStore {
   /** Newest first. */
   private readonly variants = new Map<string, Entry[]>();
   private readonly pieces = new Map<number, Piece>();
-  private readonly leastWeight: number;
-  private readonly isElastic: boolean;
-  private leastMobileBytes = 0;
+  private readonly weights: Weights;
   private indexedPieces = 0;
-  private readonly reserved = { byServer: 0, forPeers: 0 };
 
-  constructor(
-    { strategy, admission, eviction, cacheBytes, memoryBytes, data, logger }: Settings,
-    private readonly totals: PrefetchTotals,
-  ) {
+  constructor(settings: Settings, totals: PrefetchTotals) {
+    const { strategy, admission, eviction, cacheBytes, memoryBytes, data, logger } = settings;
     this.policy = createLoneStore({
       strategy,
       admission,
@@ -65,8 +56,8 @@ export class ObjectStore {
       totals,
       onEvict: (object) => this.forget(this.pieces.get(object)),
     });
-    this.isElastic = this.policy.mobile?.capacity === 0;
-    this.leastWeight = Math.min(Math.ceil(cacheBytes / MAX_PIECES), MAX_LEAST_WEIGHT);
+    this.split = new Split(this.policy, settings);
+    this.weights = new Weights(cacheBytes, totals);
     this.disk = data === undefined ? undefined : new Disk(data, logger);
     this.bodies = new Bodies(this.disk, memoryBytes, (piece) => this.drop(piece));
     this.makeRoomForIndex(Math.floor(cacheBytes / SLICE_BYTES));
@@ -78,7 +69,7 @@ export class ObjectStore {
 
   /** Gives a piece from disk a place in the part that it had. False if there is none for it. */
   readmit(piece: Piece, wasMobile: boolean): boolean {
-    const weight = this.weightOf(piece);
+    const weight = this.weights.of(piece);
     const { mobile, regular } = this.policy;
     const part = wasMobile && mobile && mobile.used + weight <= mobile.capacity ? mobile : regular;
     const isHeld = !piece.entry.retired && !this.pieces.has(piece.object) && part.insert(piece.object, weight);
@@ -139,19 +130,20 @@ export class ObjectStore {
     const { object } = piece;
     const { policy } = this;
     const { realTime } = entry.record;
-    const weight = this.weightOf(piece);
+    const weight = this.weights.of(piece);
     const { clients, demanded, prefetch, preload } = interest;
     // Two names with one number: the policies can know only one of them.
     this.drop(this.pieces.get(object));
     let held = false;
-    if (realTime || prefetch) this.makeMobileRoomFor(weight);
+    if (realTime || prefetch) this.split.makeMobileRoomFor(weight);
     if (demanded) {
       for (let client = 0; client < clients; client++) policy.lookup(object, realTime);
       if (preload && !realTime) held = weight <= preload.bytesLeft && policy.regular.insert(object, weight);
       else if (entry.inheritsPlace && !realTime) held = policy.regular.insert(object, weight);
       else held = policy.offerDirect(object, weight, realTime);
     }
-    if (!held && prefetch) held = this.inRealBytes(piece, () => policy.storePrefetched(object, weight, prefetch));
+    if (!held && prefetch)
+      held = this.weights.inRealBytes(piece, () => policy.storePrefetched(object, weight, prefetch));
     if (!held) return;
     blocks.forEach(holdBlock);
     this.remember(piece);
@@ -165,7 +157,7 @@ export class ObjectStore {
     if (this.policy.mobile === undefined || this.policy.mobile.find(piece.object) === NONE) {
       return this.policy.lookup(piece.object, false);
     }
-    return this.inRealBytes(piece, () => this.policy.lookup(piece.object, realTime));
+    return this.weights.inRealBytes(piece, () => this.policy.lookup(piece.object, realTime));
   }
 
   /** Another edge reads a piece, which counts for eviction and not for admission. */
@@ -176,7 +168,7 @@ export class ObjectStore {
   /** Gives a piece a fresh place in the regular part, out of a preload's allowance. False if there is no room. */
   keep(piece: Piece, allowance: Allowance): boolean {
     const { mobile, regular } = this.policy;
-    const weight = this.weightOf(piece);
+    const weight = this.weights.of(piece);
     if (this.pieces.get(piece.object) !== piece || weight > Math.min(allowance.bytesLeft, regular.capacity))
       return false;
     allowance.bytesLeft -= weight;
@@ -201,17 +193,6 @@ export class ObjectStore {
   /** Drops a prefetched piece that no client has used. */
   withdraw(piece: Piece): void {
     if (this.policy.withdraw(piece.object)) this.forget(piece);
-  }
-
-  reserve(bytes: number): void {
-    this.reserved.byServer = bytes;
-    this.resizeParts();
-  }
-
-  /** Room for what other agents order, which the server knows nothing of. */
-  reserveForPeers(bytes: number): void {
-    this.reserved.forPeers = bytes;
-    this.resizeParts();
   }
 
   drop(piece: Piece | undefined): void {
@@ -257,37 +238,11 @@ export class ObjectStore {
     await this.disk?.close();
   }
 
-  /** The server reserves by estimates, and not at all while it is away; a piece's real size is known only here. */
-  private makeMobileRoomFor(weight: number): void {
-    if (!this.isElastic || LEAST_MOBILE_PIECES * weight <= this.leastMobileBytes) return;
-    this.leastMobileBytes = LEAST_MOBILE_PIECES * weight;
-    this.resizeParts();
-  }
-
   /** Early, and for good: the allocator seldom gives back memory that blocks have once had. */
   private makeRoomForIndex(pieces: number): void {
     if (pieces <= this.indexedPieces) return;
     this.bodies.setAside((pieces - this.indexedPieces) * INDEX_BYTES);
     this.indexedPieces = pieces;
-  }
-
-  private resizeParts(): void {
-    this.policy.reserve(Math.max(this.reserved.byServer + this.reserved.forPeers, this.leastMobileBytes));
-  }
-
-  private weightOf({ entry, size }: Piece): number {
-    const headBytes = entry.lines.reduce((sum, text) => sum + text.length, entry.record.key.length);
-    return Math.max(size, this.leastWeight, headBytes + ENTRY_OVERHEAD_BYTES);
-  }
-
-  /** The policies count a tiny piece at its weight; the prefetch totals are to count the bytes that really moved. */
-  private inRealBytes<T>(piece: Piece, action: () => T): T {
-    const before = LEDGER.map((name) => this.totals[name]);
-    const result = action();
-    for (const [place, name] of LEDGER.entries()) {
-      if (this.totals[name] !== before[place]) this.totals[name] = before[place] + piece.size;
-    }
-    return result;
   }
 
   private remember(piece: Piece): void {
