@@ -1,8 +1,14 @@
-import { describe, expect, it } from 'vitest';
-import { edgeDetailSchema } from '../../protocol/messages.js';
+import { once } from 'node:events';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { FirstRequests } from '../../edge-agent/first-requests.js';
+import { StreamFollower } from '../../edge-agent/media/stream-follower.js';
+import { edgeDetailSchema, emptyEdgeTotals, MAX_REPORTS_PER_BATCH } from '../../protocol/messages.js';
+import { objectKey } from '../../protocol/object-key.js';
+import { Management } from '../../server/management.js';
 import { scratchFolder } from '../support/scratch.js';
-import { until } from './support/edge.js';
-import { FRESH, files, gate, MiB, reply } from './support/origin.js';
+import { open, until } from './support/edge.js';
+import { FRESH, files, gate, MiB, reply, startOrigin } from './support/origin.js';
+import { pilot } from './support/real-server.js';
 import { campus } from './support/scripted-server.js';
 
 const paths = (origin) => origin.requests.map(({ url }) => url);
@@ -11,12 +17,11 @@ const hinting = (next) => ({ 'cmcd-session': 'sid="walker"', 'cmcd-request': `no
 describe('inspect', () => {
   it('tells both parts and the most hit objects, without credentials', async () => {
     const options = { cacheSize: '50MB', data: scratchFolder(), privateQuery: ['sig'] };
-    const { edges, server, object, origin } = await campus(files(5000), 1, options);
+    const { edges, object, origin } = await campus(files(5000), 1, options);
     const [edge] = edges;
     for (const path of ['/a', '/a', ...Array(4).fill('/b?sig=secret&v=1')]) await edge.get(path);
     edge.push([object('/pushed')]);
     await until(() => expect(edge.totals().pushedBytes).toBe(5000));
-    expect(server.agents.get('edge-0').hello.capacity).toBe(50e6);
     expect(edgeDetailSchema.parse(await edge.inspect())).toMatchObject({
       disk: 'working',
       regular: { objects: 2, bytes: 10_000, capacity: 49e6 },
@@ -63,6 +68,45 @@ describe('first requests', () => {
     await edge.get('/3.m4s', { 'cmcd-request': 'nor="4.m4s"' });
     await edge.inspect();
     expect(edge.totals().firstRequests).toBe(1);
+  });
+
+  it('counts the one that revealed the move to a real server where the stream was known, and keeps its place', async () => {
+    const playlist = `#EXTM3U\n#EXT-X-TARGETDURATION:4\n${[1, 2, 3, 4].map((n) => `#EXTINF:4,\n${n}.ts\n`).join('')}#EXT-X-ENDLIST\n`;
+    const lecture = (request, response) =>
+      (request.url.endsWith('.m3u8') ? reply(FRESH, 200, playlist) : files(10))(request, response);
+    const { join, origin, reported, statistics } = await pilot(lecture);
+    const [library, cafe] = [await join('library'), await join('cafe')];
+    const walker = { 'cmcd-session': 'sid="walker"' };
+    await cafe.get('/index.m3u8', { 'cmcd-session': 'sid="sitter"' });
+    for (const path of ['/index.m3u8', '/1.ts']) await library.get(path, walker);
+    await reported('library', 2);
+    const follow = vi.spyOn(StreamFollower.prototype, 'follow');
+    onTestFinished(() => follow.mockRestore());
+    await cafe.get('/2.ts', walker);
+    await until(() => expect(cafe.totals().firstRequests).toBe(1));
+    expect(follow.mock.contexts[0].needOf('walker').objects).toMatchObject([{ url: `${origin.url}/3.ts` }]);
+    await cafe.get('/3.ts', walker);
+    await until(() => expect(statistics()).toMatchObject({ handovers: 1, firstRequests: 1 }));
+  });
+
+  it.each([
+    ['read to its end', 200, (answer) => answer.toArray(), 1],
+    ['abandoned', 200, (answer) => answer.destroy(), 0],
+    ['an error', 404, (answer) => answer.toArray(), 0],
+  ])('counts an answer that is %s accordingly', async (_, status, take, count) => {
+    const totals = emptyEdgeTotals();
+    const firstRequests = new FirstRequests(totals);
+    firstRequests.arrived({ client: 'walker', need: { objects: [], interval: 4 } });
+    let closed: Promise<unknown> | undefined;
+    const { url } = await startOrigin((request, response) => {
+      firstRequests.began({ client: 'walker', url: request.url }, true, response);
+      closed = once(response, 'close');
+      // In one write, as a hit is sent, and more than the sockets' buffers take.
+      response.writeHead(status).end(Buffer.alloc(48 * MiB));
+    });
+    await take(await open(url));
+    await closed;
+    expect(totals.firstRequests).toBe(count);
   });
 });
 
@@ -134,6 +178,45 @@ describe('placement', () => {
     place(edge, origin, ['/large'], ['/pushed']);
     await until(() => expect(edge.totals().pushedBytes).toBe(3.5 * MiB));
     expect(await edge.inspect()).toMatchObject({ regular: { objects: 3 }, mobile: { objects: 1 } });
+  });
+
+  it('lets an order of several messages fill the store only once, and the next order afresh', async () => {
+    const { edges, origin } = await campus(files(5000), 1, { strategy: 'lce', cacheSize: '11kB' });
+    const [edge] = edges;
+    place(
+      edge,
+      origin,
+      Array.from({ length: MAX_REPORTS_PER_BATCH }, (_, number) => `/${number}`),
+    );
+    place(edge, origin, ['/tail']);
+    place(edge, origin, ['/next']);
+    await until(async () => expect(await held(edge)).toContain('/next'));
+    expect(paths(origin)).toEqual(['/0', '/1', '/2', '/next']);
+  });
+
+  it('is ended by the server with a message that is not full', () => {
+    const sent = [];
+    const edge = { id: 0, agent: { socket: { emit: (_, order) => sent.push(order.place.length) } } };
+    const manager = { period: 60, demanded() {} };
+    const management = new Management(() => manager, undefined, undefined, { edges: { all: [edge] } });
+    for (let number = 0; number < 2 * MAX_REPORTS_PER_BATCH; number++) {
+      const url = `http://127.0.0.1/${number}`;
+      management.demanded(edge, [{ url, bytes: 1, count: 1 }], 0);
+      management.place(0, objectKey(url));
+    }
+    management.tick(0);
+    expect(sent).toEqual([MAX_REPORTS_PER_BATCH, MAX_REPORTS_PER_BATCH, 0]);
+  });
+
+  it.each([
+    ['roam', '50MB'],
+    ['roam', '500MB'],
+    ['ng-cachepop', '50MB'],
+  ])('is planned for what the regular part holds under %s with %s', async (strategy, cacheSize) => {
+    const { edges, server, object } = await campus(files(MiB), 1, { strategy, cacheSize, maxObjectSize: '1MiB' });
+    edges[0].push([object('/largest')]);
+    await until(() => expect(edges[0].totals().pushedBytes).toBe(MiB));
+    expect(server.agents.get('edge-0').hello.capacity).toBe((await edges[0].inspect()).regular.capacity);
   });
 
   it('forgets what a later order removes, fetched or not', async () => {
