@@ -86,7 +86,10 @@ function refuseContainer({ file, bytes: { head } }: Source): void {
   }
 }
 
-function namedFormats({ settings }: Source, formats: readonly Format<FormatKind>[]): Format<FormatKind>[] {
+export function namedFormats(
+  { settings }: Pick<Source, 'settings'>,
+  formats: readonly Format<FormatKind>[],
+): Format<FormatKind>[] {
   return (settings.formats ?? []).map((given) => {
     const format = formats.find(({ name }) => name === given);
     if (format) return format;

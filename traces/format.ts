@@ -14,6 +14,8 @@ export interface Associations {
   places: Int32Array;
   /** Where rows are intervals: when each ends, or NaN. */
   ends?: Float64Array;
+  /** Set where the ends come from durations that might look back instead: the rows whose status says that it is over. */
+  endedRows?: number[];
   /** The strength of the signal, or NaN. */
   signals?: Float32Array;
   /** Whether the rows are known to be polls. */

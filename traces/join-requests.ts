@@ -17,7 +17,11 @@ export interface JoinedRequests {
   matched: number;
   /** How the two were joined, to state beside the results. */
   notes: string[];
+  warnings: string[];
 }
+
+/** No zone is further from UTC. */
+const LARGEST_OFFSET = 14 * 3600;
 
 const count = (value: number) => value.toLocaleString('en-US');
 
@@ -27,8 +31,7 @@ export function joinRequests(
   mobility: MobilityTrace,
   { seed = 1, gap = DEFAULT_GAP_SECONDS }: { seed?: number; gap?: number } = {},
 ): JoinedRequests {
-  const ids = new Map(mobility.clientNames.map((name, id) => [deviceIdentity(name), id]));
-  const own = (requests.clientNames ?? []).map((name) => ids.get(deviceIdentity(name)) ?? NONE);
+  const own = ownClients(requests, mobility);
   const total = requests.objects.length;
   const clients = requests.clients?.map((client) => own[client] ?? NONE) ?? new Int32Array(total).fill(NONE);
   const matched = clients.reduce((sum, client) => sum + Number(client !== NONE), 0);
@@ -36,7 +39,44 @@ export function joinRequests(
   if (matched < total) {
     assignHosts(clients, times, requests.clients, new Crowd(mobility, gap, randomFor(seed, 'request clients')));
   }
-  return { times, clients, matched, notes: [clientNote(matched, total, Boolean(requests.clients), seed), note] };
+  const notes = [clientNote(matched, total, Boolean(requests.clients), seed), note];
+  return { times, clients, matched, notes, warnings: zoneWarnings(requests, mobility) };
+}
+
+/** The requests less those whose own time lies where the mobility trace knows nobody, with a warning if there are any. */
+export function requestsWithin(requests: RequestTrace, mobility: MobilityTrace, gap: number): RequestTrace {
+  const idsAgree = ownClients(requests, mobility).some((client) => client !== NONE);
+  const { times, start, end, isOneClock } = compareClocks(requests, mobility, idsAgree);
+  if (!isOneClock) return requests;
+  const [from, to] = [times.findIndex((time) => time >= start), times.findLastIndex((time) => time <= end + gap) + 1];
+  const outside = times.length - (to - from);
+  if (outside === 0) return requests;
+  const warning = `${count(outside)} of ${count(times.length)} requests lie outside the mobility trace, and are left out`;
+  return {
+    ...requests,
+    objects: requests.objects.subarray(from, to),
+    times: times.subarray(from, to),
+    clients: requests.clients?.subarray(from, to),
+    loggedSizes: requests.loggedSizes?.subarray(from, to),
+    warnings: [...(requests.warnings ?? []), warning],
+  };
+}
+
+/** By client of the requests: its id in the mobility trace, or NONE. */
+function ownClients(requests: RequestTrace, mobility: MobilityTrace): number[] {
+  const ids = new Map(mobility.clientNames.map((name, id) => [deviceIdentity(name), id]));
+  return (requests.clientNames ?? []).map((name) => ids.get(deviceIdentity(name)) ?? NONE);
+}
+
+/** Two logs in local time are equally far off, and logs of different days are not joined by the clock anyway. */
+function zoneWarnings(requests: RequestTrace, mobility: MobilityTrace): string[] {
+  const { times, wallClock, assumesUtc } = requests;
+  if (!times || !wallClock || !mobility.wallClock || Boolean(assumesUtc) === Boolean(mobility.assumesUtc)) return [];
+  const { start, end } = mainSpan(mobility.times);
+  if (times[0] > end + LARGEST_OFFSET || times[times.length - 1] < start - LARGEST_OFFSET) return [];
+  const [local, exact] = assumesUtc ? ['request log', 'mobility trace'] : ['mobility trace', 'request log'];
+  const cause = `the ${local}'s times have no zone and are read as UTC, while the ${exact}'s are exact`;
+  return [`${cause}, so the two may be hours apart; give --timezone (UTC, if that is right)`];
 }
 
 function clientNote(matched: number, total: number, namesClients: boolean, seed: number): string {
@@ -47,7 +87,7 @@ function clientNote(matched: number, total: number, namesClients: boolean, seed:
   return `${count(matched)} of ${count(total)} requests are joined by their client; each other client ${drawn}`;
 }
 
-function timesOnClock(requests: RequestTrace, mobility: MobilityTrace, idsAgree: boolean) {
+function compareClocks(requests: RequestTrace, mobility: MobilityTrace, idsAgree: boolean) {
   const { start, end } = mainSpan(mobility.times);
   const total = requests.objects.length;
   const times = requests.times?.slice() ?? new Float64Array(total);
@@ -58,7 +98,14 @@ function timesOnClock(requests: RequestTrace, mobility: MobilityTrace, idsAgree:
   const outside = times.reduce((sum, time) => sum + Number(time < start || time > end), 0);
   // Two logs that each count from 0 overlap by chance, unless they share their clients.
   const isOneClock = idsAgree ? first <= end && last >= start : mobility.wallClock && 2 * outside <= total;
-  if (requests.times && isOneClock) {
+  return { times, start, end, outside, isOneClock: Boolean(requests.times && isOneClock) };
+}
+
+function timesOnClock(requests: RequestTrace, mobility: MobilityTrace, idsAgree: boolean) {
+  const { times, start, end, outside, isOneClock } = compareClocks(requests, mobility, idsAgree);
+  const total = times.length;
+  const [first, last] = [times[0], times[total - 1]];
+  if (isOneClock) {
     const rest = `; ${count(outside)} lie outside the mobility trace, and the early ones are made at its start`;
     const note = `requests keep their own times${outside > 0 ? rest : ''}`;
     return { times: times.map((time) => Math.max(time, start)), note };

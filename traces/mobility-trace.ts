@@ -55,6 +55,8 @@ export interface MobilityTrace {
   detected?: Record<string, string>;
   /** Whether times tell the time of day. */
   wallClock: boolean;
+  /** Whether times with no offset were read as UTC, for want of a zone. */
+  assumesUtc?: boolean;
   /** Made by a generator; must be said wherever results show. */
   synthetic: boolean;
   /** The name of the format or generator. */

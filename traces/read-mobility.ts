@@ -36,8 +36,8 @@ export async function assembleTrace(files: MobilityFiles, options: MobilityOptio
   const trace = isTracks
     ? tracksToTrace(await assembleTracks(files), { grid, aps: list })
     : associationsToTrace(files, list, gap);
-  const { warnings, detected } = files.findings;
-  return { ...trace, warnings: [...warnings, ...strayRows(trace)], detected };
+  const { warnings, detected, assumesUtc } = files.findings;
+  return { ...trace, warnings: [...warnings, ...strayRows(trace)], detected, assumesUtc };
 }
 
 function strayRows({ times, wallClock }: MobilityTrace): string[] {

@@ -28,8 +28,8 @@ export class RequestReader {
     const { log, findings, format } = this;
     if (log.count === 0) throw badFile(`there are no requests${findings.whyNothing}`, path);
     const columns = log.columns(findings);
-    const { skipped, warnings, detected } = findings;
-    return Object.assign(columns, { skipped, warnings, detected, format });
+    const { skipped, warnings, detected, assumesUtc } = findings;
+    return Object.assign(columns, { skipped, warnings, detected, assumesUtc, format });
   }
 }
 

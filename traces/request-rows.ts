@@ -17,6 +17,7 @@ export class RequestRows {
   private clients = new Int32Array(1024);
   private lines = new Int32Array(1024);
   private sizes = new Float64Array(0);
+  private sizesByRow = new Float64Array(0);
   private readonly keys = new Spellings((key) => key.normalize());
   private readonly clientIds = new Spellings(deviceIdentity);
   private readonly files: { file: string; end: number; times?: Float64Array; wallClock?: boolean }[] = [];
@@ -31,6 +32,8 @@ export class RequestRows {
     this.addRow(object, client === '' ? NONE : this.clientIds.idOf(client), line);
     this.length++;
     if (size === 0) return;
+    this.sizesByRow = withRoomFor(this.sizesByRow, this.rows - 1);
+    this.sizesByRow[this.rows - 1] = size;
     this.sizes = withRoomFor(this.sizes, object);
     this.sizes[object] = Math.max(this.sizes[object], size);
   }
@@ -61,11 +64,14 @@ export class RequestRows {
     const order = all.filter((row) => this.objects[row] !== NONE);
     const [objects, oldIds] = renumber(this.objects, order, [...this.keys.names.keys()]);
     const [clients, clientNames] = renumber(this.clients, order, this.clientIds.names);
+    const sizeOf = (row: number) => this.sizesByRow[row] ?? 0;
+    const sizesVary = this.sizes.length > 0 && order.some((row) => sizeOf(row) < this.sizes[this.objects[row]]);
     return {
       objects,
       objectCount: oldIds.length,
       objectNames: oldIds.map((id) => this.keys.names[id]),
       ...(this.sizes.length > 0 && { sizes: Float64Array.from(oldIds, (id) => this.sizes[id] ?? 0) }),
+      ...(sizesVary && { loggedSizes: new Float64Array(order).map(sizeOf) }),
       ...(times && { times: inOrder(times, order), wallClock }),
       ...(clientNames.length > 0 && { clients, clientNames }),
     };

@@ -9,10 +9,14 @@ export interface RequestTrace {
   objectNames?: string[];
   /** Bytes, by object, where the trace has sizes; 0 for an object whose size no row gives. */
   sizes?: Float64Array;
+  /** By request, where some row gives less than its object's size: the bytes of that row, or 0. */
+  loggedSizes?: Float64Array;
   /** Seconds, by request, where the trace has times. */
   times?: Float64Array;
   /** Whether `times` count from 1970. */
   wallClock?: boolean;
+  /** Whether times with no offset were read as UTC, for want of a zone. */
+  assumesUtc?: boolean;
   /** By request, where the log names clients: indexes into `clientNames`, or NONE for a row that names none. */
   clients?: Int32Array;
   clientNames?: string[];

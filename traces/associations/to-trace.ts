@@ -10,6 +10,7 @@ import type { AccessPoint, MobilityTrace } from '../mobility-trace.js';
 import { timeOrder } from '../time-order.js';
 import { TraceBuilder } from '../trace-builder.js';
 import type { Aliases } from '../wifi/aliases.js';
+import { dropEnds, durationsAreAges } from './ages.js';
 import { withoutDoubleSightings } from './polls.js';
 import { leaving, settleStays } from './stays.js';
 
@@ -21,6 +22,10 @@ export function associationsToTrace(
 ): MobilityTrace {
   const rows = merge(associations, aliases);
   const byTime = timeOrder(rows.times);
+  if (durationsAreAges(rows, byTime)) {
+    dropEnds(rows);
+    findings.detect('durations', 'grow with the clock, so they look back and are ignored');
+  }
   const hasStays = rows.ends !== undefined || rows.places.some((place) => place < NONE);
   if (rows.ends) findings.detect('rows', 'intervals');
   const order = rows.ends ? byTime : withoutDoubleSightings(rows, byTime, findings);
@@ -44,6 +49,7 @@ function merge(files: Associations[], aliases: Aliases): Associations {
           clients: new Int32Array(length),
           places: new Int32Array(length),
           ends: any('ends') ? new Float64Array(length).fill(Number.NaN) : undefined,
+          endedRows: endedRowsOf(files),
           signals: any('signals') ? new Float32Array(length).fill(Number.NaN) : undefined,
         };
   const allClients = new Spellings(deviceIdentity);
@@ -64,6 +70,17 @@ function merge(files: Associations[], aliases: Aliases): Associations {
     start += times.length;
   }
   return { ...merged, clientNames: allClients.names, placeNames: allPlaces.names };
+}
+
+/** None if any file's ends are beyond doubt. */
+function endedRowsOf(files: Associations[]): number[] | undefined {
+  if (files.some(({ ends, endedRows }) => ends && !endedRows)) return undefined;
+  let end = 0;
+  return files.flatMap(({ times, endedRows = [] }) => {
+    const start = end;
+    end += times.length;
+    return endedRows.map((row) => start + row);
+  });
 }
 
 /** The trace's access points under their ids, then the rest of the list. */

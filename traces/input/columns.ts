@@ -5,9 +5,10 @@ const NAMES = {
     startedat startts starttimestamp associatedtime ts t epoch unixtime timeutc timestamputc localtime timelocal
     timeiso8601 recordedat start begin seconds sec`,
   date: 'date day eventdate startdate',
-  client: `client clientid clientmac clientmacaddress macaddress mac macaddr device deviceid devicemac
-    devicemacaddress station sta stamac stationmac callingstationid clientname user userid username track trackid
-    node nodeid clientip clientipaddress remoteaddr ipaddress ip`,
+  /** Addresses come first: "client" is often a name that devices share, and "device" their make or the access point. */
+  client: `clientmac clientmacaddress stationmac stamac callingstationid macaddress mac macaddr clientid client
+    devicemac devicemacaddress station sta clientip clientipaddress remoteaddr deviceid device clientname user userid
+    username track trackid node nodeid ipaddress ip`,
   ap: `ap apname accesspoint accesspointname apid accesspointid associatedap connectedap apmac apmacaddress bssid
     calledstationid`,
   /** Names whatever the row is about. */
@@ -25,7 +26,7 @@ const NAMES = {
   event: 'event eventtype action acctstatustype',
   status: 'status statuscode httpstatus state type',
   signal: 'rssi signal signalstrength snr',
-  object: `url requesturl uri requesturi object objectid objid key cachekey path contentid content videoid video
+  object: `requesturl url requesturi uri object objectid objid key cachekey path contentid content videoid video
     itemid item resource file filename request lbn`,
   host: 'host httphost vhost',
   size: 'size objectsize objsize bytes bodybytessent bytessent contentlength responsesize filesize',

@@ -40,7 +40,7 @@ function instant(written: number, month: number, day: number, clock: string): nu
 const monthNumber = (name: string) => MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;
 
 /** Seconds since 1970 of a date with a time of day, in UTC unless it gives an offset; NaN if it is none. */
-export function parseDateTime(text: string): number | EitherOrder {
+export function parseDateTime(text: string, givenOrder?: keyof EitherOrder): number | EitherOrder {
   if (text.length > 64) return Number.NaN;
   let match = YEAR_FIRST.exec(text);
   if (match) return instant(+match[1], +match[2], +match[3], match[4]);
@@ -51,8 +51,10 @@ export function parseDateTime(text: string): number | EitherOrder {
   if (match) {
     const [, first, mark, second, year, clock] = match;
     const dayFirst = instant(+year, +second, +first, clock);
-    // Wherever dates are written with points, the day comes first.
-    return mark === '.' ? dayFirst : { dayFirst, monthFirst: instant(+year, +first, +second, clock) };
+    // Wherever dates are written with points, the day comes first, unless the user knows better.
+    return mark === '.' && givenOrder !== 'monthFirst'
+      ? dayFirst
+      : { dayFirst, monthFirst: instant(+year, +first, +second, clock) };
   }
   match = DAY_THEN_NAME.exec(text);
   if (match) return instant(+match[3], monthNumber(match[2]), +match[1], match[4]);

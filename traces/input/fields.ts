@@ -11,6 +11,9 @@ export const DELIMITER_NAMES: Record<string, string> = {
   [BLANKS]: 'blanks',
 };
 
+/** CSV that is safe for a spreadsheet, our own included, has this before text that begins like a formula. */
+const FORMULA_GUARD = /^'(?=[=+\-@])/;
+
 /** The trimmed fields of a row, with quoting as in RFC 4180; undefined while a quoted field is still open. */
 export function splitFields(row: string, delimiter: string): string[] | undefined {
   const text = delimiter === BLANKS ? row.trim() : row;
@@ -26,7 +29,8 @@ export function splitFields(row: string, delimiter: string): string[] | undefine
       start = close + 1;
     }
     const end = fieldEnd(text, start, delimiter);
-    fields.push((quoted + text.slice(start, end)).trim());
+    const field = (quoted + text.slice(start, end)).trim();
+    fields.push(field.startsWith("'") ? field.replace(FORMULA_GUARD, '') : field);
     start = end + 1;
   }
   return fields;

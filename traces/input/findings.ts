@@ -6,6 +6,8 @@ const MAX_VALUES = 3;
 /** What the reading of one or more files has to tell, besides their content. */
 export class Findings {
   readonly skipped: SkippedRows[] = [];
+  /** Whether times with no offset were read as UTC, for want of a zone. */
+  assumesUtc = false;
   private readonly told: string[] = [];
   private untold = 0;
   private readonly aspects = new Map<string, Set<string>>();

@@ -127,7 +127,7 @@ export class TimeColumn {
       if (!(time >= 0)) return `the time does not fit the pattern ${quote(pattern.text)}`;
       return this.addDate(time, !pattern.hasOffset);
     }
-    const date = text.length > 10 ? parseDateTime(text) : Number.NaN;
+    const date = text.length > 10 ? parseDateTime(text, this.format.order) : Number.NaN;
     const time = typeof date === 'number' ? date : this.chooseOrder(date, text, line);
     if (Number.isNaN(time)) {
       const seconds = this.fromNumber(text, line);

@@ -112,6 +112,7 @@ export function settleLocalTimes(
   { file, settings: { zone }, findings }: Pick<Source, 'file' | 'settings' | 'findings'>,
 ): void {
   findings.detect('time zone', zone?.name ?? 'not given, so UTC');
+  findings.assumesUtc ||= !zone;
   if (zone) findings.warn(file, ...zone.convert(times, isLocal));
   else if (!times.every((_, row) => isLocal(row))) {
     findings.warn(file, 'only some times have an offset, and the others are read as UTC; give --timezone');

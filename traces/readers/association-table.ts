@@ -2,17 +2,40 @@ import { withRoomFor } from '../../common/arrays.js';
 import { NONE } from '../../common/ids.js';
 import { leaving } from '../associations/stays.js';
 import type { Associations, Format } from '../format.js';
-import { type Column, type Columns, recogniseColumns } from '../input/columns.js';
+import { type Column, type Columns, columnAt, recogniseColumns } from '../input/columns.js';
 import { quote, type SkipCounter } from '../input/faults.js';
 import { isMissing } from '../input/fields.js';
 import { stem } from '../input/files.js';
 import { numberParser, parseSmallNumber } from '../input/numbers.js';
 import type { Source } from '../input/source.js';
 import { deviceIdentity, Spellings } from '../input/spellings.js';
-import { eachRow, fieldReader, findJsonTable, findTable, reportColumns, type Table } from '../input/table.js';
+import {
+  eachRow,
+  fieldReader,
+  findJsonTable,
+  findTable,
+  reportColumns,
+  sampleRows,
+  type Table,
+} from '../input/table.js';
 import { TimeColumn, timeReader } from '../input/time-column.js';
 import { EventWords } from './event-words.js';
 import { IntervalEnds } from './interval-ends.js';
+
+const START = /(?:^|[\W_])start$/i;
+const STOP = /(?:^|[\W_])stop$/i;
+const UNREAD_ENDS = [
+  {
+    role: 'end',
+    hint: /(?:^|[\W_])(?:end|stop|until|left|leave|disassoc|disconnect|log[-_]?o(?:ut|ff)|last[\W_]*(?:seen|activ))/i,
+    meaning: 'ends each stay',
+  },
+  {
+    role: 'duration',
+    hint: /duration|dwell|elapsed|(?:session|stay|connect[a-z]*|online)[\W_]*(?:length|sec(?:ond)?s?\b|min|for\b)/i,
+    meaning: 'is the length of each stay',
+  },
+];
 
 const isEnough = ({ time, date, client, ap }: Columns) => Boolean((time ?? date) && client && ap);
 const delimited = (source: Source) => findTable(source, isEnough, source.settings.columns);
@@ -47,15 +70,27 @@ function startColumn({ header = [], source }: Table): Column | undefined {
   return recogniseColumns(header.map((name) => (/start|begin|assoc|connect/i.test(name) ? name : ''))).time;
 }
 
-/** Intervals whose end has an unusual name would pass for events. */
-function warnOfUnreadEnd({ header = [], source }: Table, start: Column): void {
-  const hintsAtEnd = /(?:^|[\W_])(?:end|stop|until|left|leave|disassoc|disconnect|log-?o(?:ut|ff))/i;
-  const name = header.find(
-    (one, index) => index !== start.index && hintsAtEnd.test(one) && !/reason|code|endpoint/i.test(one),
+/** A "status" or "type" that holds both starts and stops names events, as in RADIUS accounting. */
+function eventColumn(table: Table): Column | undefined {
+  const { columns, header = [] } = table;
+  if (columns.event || !columns.status) return columns.event;
+  const rows = sampleRows(table);
+  const holds = ({ index }: Column, word: RegExp) => rows.some((fields) => word.test(fields[index] ?? ''));
+  const alike = header.flatMap((name, index) => (recogniseColumns([name]).status ? [columnAt(index, name)] : []));
+  return [columns.status, ...alike].find((column) => holds(column, START) && holds(column, STOP));
+}
+
+/** Intervals whose end or duration has an unusual name would pass for events. */
+function warnOfUnreadEnd({ header = [], source }: Table, used: (Column | undefined)[]): void {
+  const unread = header.filter(
+    (name, index) => !used.some((column) => column?.index === index) && !/reason|code|endpoint/i.test(name),
   );
-  if (name === undefined) return;
-  const cause = `the column ${quote(name)} is not read; if it ends each stay, give --columns end=NAME`;
-  source.findings.warn(source.file, cause);
+  for (const { role, hint, meaning } of UNREAD_ENDS) {
+    const name = unread.find((one) => hint.test(one.replace(/(?<=[a-z])(?=[A-Z])/g, '_')));
+    if (name === undefined) continue;
+    const cause = `the column ${quote(name)} is not read; if it ${meaning}, give --columns ${role}=NAME`;
+    source.findings.warn(source.file, cause);
+  }
 }
 
 /** As a number; a spreadsheet can write -60 as `(60)` or `60-`. */
@@ -68,9 +103,11 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
   const { date, client, ap, signal } = columns;
   const polled = source.isNamed(associationPolls.name) || /poll|snapshot/i.test(columns.time?.name ?? '');
   const end = polled ? undefined : (columns.end ?? columns.endDate);
+  const namedEvent = eventColumn(table);
   // In a poll, or in a log of starts and stops, a duration looks back.
-  const duration = polled || end || columns.event ? undefined : columns.duration;
-  const time = ((end ?? duration) && startColumn(table)) ?? columns.time;
+  const duration = polled || end || namedEvent ? undefined : columns.duration;
+  const start = (end ?? duration) && startColumn(table);
+  const time = start ?? columns.time;
   const timeColumn = (time ?? date) as Column;
   const times = new TimeColumn(source, {
     unit: timeColumn.unit,
@@ -78,17 +115,18 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
     format: source.settings.timeFormat,
   });
   const ends = (end ?? duration) && new IntervalEnds(table, times, duration);
-  const event = columns.event ?? columns.status;
-  const words = event && new EventWords(source, event === columns.event);
+  const event = namedEvent ?? columns.status;
+  const words = event && new EventWords(source, event === namedEvent);
   reportColumns(table, { date, time, end, duration, client, ap, event, signal });
 
-  if (!ends && !polled && !columns.event) warnOfUnreadEnd(table, timeColumn);
+  if (!ends && !polled && !namedEvent) warnOfUnreadEnd(table, [date, time, client, ap, event, signal]);
 
   const timeOf = timeReader(table, time);
   const [clientOf, placeOf, wordOf, signalOf] = [client, ap, event, signal].map((column) => fieldReader(table, column));
   const ownName = stem(source.file);
   const clientIds = new Spellings(deviceIdentity);
   const placeIds = new Spellings(deviceIdentity);
+  const endedRows: number[] | undefined = duration && !start ? [] : undefined;
   let clients = new Int32Array(1024);
   let places = new Int32Array(1024);
   let signals = signal && new Float32Array(1024);
@@ -107,6 +145,7 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
     const fault = times.add(timeOf(fields), line);
     if (fault) return skips.skip(fault, line, timeOf(fields));
     ends?.add(fields, row, line);
+    if (meaning === 'disconnect') endedRows?.push(row);
     if (row === clients.length) [clients, places] = [withRoomFor(clients, row), withRoomFor(places, row)];
     clients[row] = clientIds.idOf(name);
     if (isNowhere || (place.length === 3 && place.toUpperCase() === 'OFF')) places[row] = NONE;
@@ -121,6 +160,7 @@ export async function readAssociations(table: Table, skips: SkipCounter): Promis
   return {
     type: 'associations',
     ...settled,
+    endedRows,
     clients: clients.subarray(0, length),
     places: places.subarray(0, length),
     signals: signals?.subarray(0, length),

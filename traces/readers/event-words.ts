@@ -8,6 +8,11 @@ const MEANINGS = [
     'disconnect',
     /(?:dis|de|un)[-_ ]?(?:as+oc|connect|auth)|not (?:assoc|connected)|leave|left|stop|log-?o(?:ut|ff)|offline|time[d_ -]*out|age[d_ -]*out|^(?:off|down|end|exit|out)$/,
   ],
+  // The end of a roam, or of an authentication, leaves the client connected.
+  [
+    'disconnect',
+    /(?:^|[^a-z]|tion|session|client|link)(?:lost|loss|clos(?:e|ing)|remov|delet|terminat|expir|drop|kick|(?<!(?:roam|hand|auth)[a-z]*[-_ ]?)end(?:ed)?(?![a-z]))/,
+  ],
   [
     'connect',
     /as+oc|connect|auth|join|roam|hand[-_ ]?o|start|interim|update|alive|log-?[io]n|online|move|^(?:on|up|in|enter|)$/,

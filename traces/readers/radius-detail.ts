@@ -46,7 +46,9 @@ async function readDetail(source: Source, skips: SkipCounter, aliases: Aliases):
     const stamp = secondsOf(attributes.get('Event-Timestamp')?.[0]);
     attributes.set('Event-Timestamp', stamp === undefined ? [] : [String(stamp)]);
     const written = writtenAt && (source.settings.zone?.instantOf(writtenAt) ?? writtenAt);
-    const time = secondsOf(attributes.get('Timestamp')?.[0]) ?? written ?? stamp;
+    const received = secondsOf(attributes.get('Timestamp')?.[0]);
+    if (received === undefined && written !== undefined && !source.settings.zone) source.findings.assumesUtc = true;
+    const time = received ?? written ?? stamp;
     if (time === undefined) return void skips.skip('the record has no time', line, text);
     const record = { attributes, time };
     log.add(accounting.read(record), line, text);
