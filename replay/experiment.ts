@@ -4,6 +4,7 @@ import { type Capacity, formatBytes } from '../common/quantities.js';
 import { chooseStrategy } from '../placement/axes.js';
 import { DEFAULT_STRATEGY } from '../placement/default-strategy.js';
 import { type Friends, isFriendsFile, loadFriends } from '../traces/generators/friends.js';
+import { requestsWithin } from '../traces/join-requests.js';
 import { readRequests } from '../traces/read-requests.js';
 import type { RequestTrace } from '../traces/request-trace.js';
 import { summariseTrace, type TraceSummary } from '../traces/summary.js';
@@ -38,6 +39,8 @@ export interface ReplayReport {
   seed: number;
   /** Assumptions made where the input was silent. */
   notes: string[];
+  /** What is suspicious about the input, and what was done about it. */
+  warnings: string[];
   results: RunResult[];
 }
 
@@ -116,7 +119,8 @@ function catalogueToPrefill({ prefill, objectSize }: CheckedScenario, { rankedOb
   return { objects: rankedObjects, size: objectSize };
 }
 
-export async function prepareExperiment(given: Scenario): Promise<Experiment> {
+/** With `withinMobility`, requests from before or after the mobility trace are not played. */
+export async function prepareExperiment(given: Scenario, { withinMobility = false } = {}): Promise<Experiment> {
   const scenario = checkScenario(given);
   const { seed, links, gap, outage, warning } = scenario;
   // Names are checked before any file is read, so that a slip costs no waiting.
@@ -129,7 +133,8 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
   const site = await loadSite(scenario);
   if (scenario.requesters) site.topology = withRequesters(site.topology, scenario.requesters, seed);
   const { topology, topologyName, recorded, trace, notes } = site;
-  const requestTrace = scenario.requests && (await readRequests(scenario.requests, scenario));
+  const logged = scenario.requests && (await readRequests(scenario.requests, scenario));
+  const requestTrace = logged && trace && withinMobility ? requestsWithin(logged, trace, gap) : logged;
   const friends = workloadChoice.name === 'sonetor' ? await friendsOf(scenario, notes) : undefined;
   const mobility = trace && { trace, gap, outage, warning };
   const homeOf = scenario.origins === undefined ? undefined : placeOrigins(topology, scenario.origins, seed);
@@ -202,11 +207,11 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
   const heading = {
     description: scenario.description,
     mobility: recorded && summariseTrace(recorded, gap),
-    requestTrace: requestTrace && {
-      format: requestTrace.format,
-      requests: requestTrace.objects.length,
-      objects: requestTrace.objectCount,
-      skipped: requestTrace.skipped,
+    requestTrace: logged && {
+      format: logged.format,
+      requests: logged.objects.length,
+      objects: logged.objectCount,
+      skipped: logged.skipped,
     },
     synthetic: [...(recorded?.synthetic ? ['mobility' as const] : []), ...(requestTrace ? [] : ['requests' as const])],
     workload: workloadChoice.label,
@@ -214,6 +219,7 @@ export async function prepareExperiment(given: Scenario): Promise<Experiment> {
     mode,
     seed,
     notes,
+    warnings: [recorded, requestTrace, sample].flatMap((input) => input?.warnings ?? []),
   };
   return { scenario, site, requestTrace, heading, runs };
 }

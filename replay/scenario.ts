@@ -35,6 +35,12 @@ const choice = z.union(
   'must be a name, or a mapping of a name and its parameters',
 );
 
+/** One of a few words, in any letter case. */
+function oneOf<const Word extends string>(...words: [Word, ...Word[]]) {
+  const cause = `must be ${words.join(' or ')}`;
+  return z.string(cause).toLowerCase().pipe(z.enum(words, cause));
+}
+
 const link = (delay: string, bandwidth: string) =>
   section({ delay: seconds.prefault(delay), bandwidth: quantity(parseBitRate).prefault(bandwidth) });
 
@@ -92,7 +98,7 @@ const scenarioSchema = section({
   objectSize: quantity(parseBytes).prefault('100kB'),
   topology: choice.optional(),
   origins: number(1, MAX_NODES, true).optional(),
-  originAt: z.enum(['behind', 'inside'], 'must be behind or inside').default('behind'),
+  originAt: oneOf('behind', 'inside').default('behind'),
   requesters: number(1, MAX_NODES, true).optional(),
   nodes: z.record(z.string(), nodeSettings, 'must be a mapping from tiers or nodes to their settings').optional(),
   links: section({
@@ -100,14 +106,14 @@ const scenarioSchema = section({
     internal: oneOrMore(link('0.5ms', '10Gbit/s')).prefault({}),
     origin: link('20ms', '10Gbit/s').prefault({}),
   }).prefault({}),
-  mode: z.enum(['timed', 'instant'], 'must be timed or instant').optional(),
+  mode: oneOf('timed', 'instant').optional(),
   gap: positiveSeconds.prefault(DEFAULT_GAP_SECONDS),
   outage: seconds.prefault('100ms'),
   warning: seconds.prefault(0),
   warmup: quantity(parseWarmUp).prefault(0),
   duration: positiveSeconds.optional(),
-  prefill: z.enum(['none', 'random'], 'must be none or random').default('none'),
-  measure: z.enum(['usual', 'traffic'], 'must be usual or traffic').default('usual'),
+  prefill: oneOf('none', 'random').default('none'),
+  measure: oneOf('usual', 'traffic').default('usual'),
   effortOf: oneOrMore(number(0, Number.MAX_SAFE_INTEGER, true), ',').optional(),
   seed: number(0, 2 ** 32 - 1, true).prefault(1),
   strategy: oneOrMore(choice, ',').optional(),

@@ -81,7 +81,7 @@ export async function loadSite(scenario: CheckedScenario): Promise<Site> {
   const recorded = await readTrace(scenario);
   if (recorded?.accessPoints.length === 0) throw badOption('the trace has only disconnections, and no access point');
   const grouped = recorded && groupIntoEdges(recorded, grouping);
-  const notes = [...(recorded?.warnings ?? [])];
+  const notes: string[] = [];
   const topology = choice?.create({ places: grouped?.accessPoints }) ?? (await readTopologyFile(given, notes));
   const trace = grouped && attach(grouped, topology, notes);
   return { topology, topologyName: choice?.label ?? given, recorded, trace, notes };

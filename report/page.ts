@@ -1,7 +1,8 @@
+import { basename } from 'node:path';
 import { formatBytes } from '../common/quantities.js';
 import { strategies } from '../placement/strategies.js';
 import type { CheckedScenario } from '../replay/scenario.js';
-import type { SweepReport } from '../replay/sweep/results.js';
+import { type SweepReport, skippedRowsOf } from '../replay/sweep/results.js';
 import type { TraceSummary } from '../traces/summary.js';
 import { drawChart } from './chart.js';
 import { Curves, type Exhibit } from './curves.js';
@@ -64,7 +65,7 @@ const listed = (values: readonly (string | number)[]) =>
 function periodText({ start, end, wallClock }: TraceSummary): string {
   const length = end - start < 7200 ? counted((end - start) / 60, 'minute') : counted((end - start) / 3600, 'hour');
   const dateOf = (seconds: number) => new Date(1000 * seconds).toISOString().slice(0, 16).replace('T', ' ');
-  return wallClock ? `${length}, from ${dateOf(start)} to ${dateOf(end)}` : length;
+  return wallClock ? `${length}, from ${dateOf(start)} to ${dateOf(end)} UTC` : length;
 }
 
 function cautions({ synthetic, failures, results, workload }: SweepReport): Content {
@@ -142,7 +143,7 @@ function assumptions(report: SweepReport, { links, outage, objectSize }: Checked
 
 function input({ report, files, settings }: PageContent): Content {
   const { mobility, requestTrace, topology } = report;
-  const skipped = [...(mobility?.skippedRows ?? []), ...(requestTrace?.skipped ?? [])];
+  const skipped = skippedRowsOf(report);
   const lines = (texts: string[]) => texts.length > 0 && texts.map((text) => markup`<div>${text}</div>`);
   return [
     facts([
@@ -168,11 +169,20 @@ function input({ report, files, settings }: PageContent): Content {
         `${topology.name}: ${counted(topology.caches, 'cache')}, ${whole(topology.edges)} at the edge; ${report.mode} mode`,
       ],
       ['Swept', lines(sweptAxes(report).map(({ key, values }) => `${key}: ${listed(values)}`))],
-      ['Skipped', lines(skipped.map(({ count, reason }) => `${counted(count, 'row')}: ${reason}`))],
-      ['Warnings', lines(report.warnings ?? [])],
+      [
+        'Skipped',
+        lines(
+          skipped.map(
+            ({ count, reason, examples }) =>
+              `${counted(count, 'row')}: ${reason} (${examples.map((place) => basename(place)).join(', ')})`,
+          ),
+        ),
+      ],
+      ['Warnings', lines(report.warnings)],
       ['Assumed', lines(assumptions(report, settings))],
     ]),
-    report.axes.length > 0 && markup`<p class="aside">The counts are those of the first setting and seed.</p>`,
+    report.axes.length > 0 &&
+      markup`<p class="aside">The counts are those of the first setting and seed; skipped rows and warnings are those of all.</p>`,
     files.length > 0 && filesTable(files),
   ];
 }

@@ -3,6 +3,7 @@ import { csv } from '../../common/csv.js';
 import { badOption } from '../../common/errors.js';
 import { parseInRange } from '../../common/quantities.js';
 import { MAX_JOBS } from '../../replay/sweep/limits.js';
+import { skippedRowsOf } from '../../replay/sweep/results.js';
 import { type SweepOptions, type SweepReport, sweep } from '../../replay/sweep/sweep.js';
 import { failuresByCause, seedsOf, withoutQuantiles } from '../../report/figures.js';
 import { commandLine } from '../output/command-line.js';
@@ -79,8 +80,7 @@ export async function runReplay(file: string | undefined, flags: ReplayFlags, co
   try {
     const report = await sweep(scenario, { ...options, perCache, flows: page !== undefined });
     bar.clear();
-    warnOfSkippedRows(report.mobility?.skippedRows);
-    warnOfSkippedRows(report.requestTrace?.skipped);
+    warnOfSkippedRows(skippedRowsOf(report));
     printWarnings(report.warnings);
     print(report, flags);
     tellOfFailures(report, tell);

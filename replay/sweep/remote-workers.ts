@@ -30,7 +30,12 @@ function withPathsAsGiven(outcome: Outcome, { scenario }: Task): Outcome {
   const asGiven = (text: string) =>
     pathsIn(scenario).reduce((rest, path) => rest.split(resolve(path)).join(path), text);
   if ('error' in outcome) return { ...outcome, error: asGiven(outcome.error) };
-  return { ...outcome, notes: outcome.notes.map(asGiven) };
+  return {
+    ...outcome,
+    notes: outcome.notes.map(asGiven),
+    warnings: outcome.warnings?.map(asGiven),
+    skipped: outcome.skipped?.map((rows) => ({ ...rows, examples: rows.examples.map(asGiven) })),
+  };
 }
 
 /** The sweep's side of the queue: each run is a BullMQ job, which some `roamcache worker` answers. */

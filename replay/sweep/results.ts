@@ -1,3 +1,4 @@
+import type { SkippedRows } from '../../traces/mobility-trace.js';
 import type { ReplayReport, RunResult } from '../experiment.js';
 import type { Figures } from '../metrics/metrics.js';
 import type { Flows } from './flows.js';
@@ -28,10 +29,10 @@ export interface RunSummary extends RunNames {
   flows?: Flows;
 }
 
-/** The fields that `replay` also has describe the first setting. */
+/** The fields that `replay` also has describe the first setting, but for `notes` and `warnings`, which cover all. */
 export interface SweepReport extends Omit<ReplayReport, 'results'> {
-  /** What is suspicious about the request trace, if anything. */
-  warnings?: string[];
+  /** Rows skipped in other settings than the first, if any. */
+  otherSkippedRows?: SkippedRows[];
   axes: Grid['axes'];
   results: SweepResult[];
   summaries: RunSummary[];
@@ -44,6 +45,22 @@ export const namesOf = ({ strategy, eviction, cacheSize, cacheUnit }: RunNames):
   cacheSize,
   cacheUnit,
 });
+
+export function skippedRowsOf(
+  report: Pick<SweepReport, 'mobility' | 'requestTrace' | 'otherSkippedRows'>,
+): SkippedRows[] {
+  return [report.mobility?.skippedRows, report.requestTrace?.skipped, report.otherSkippedRows].flatMap(
+    (rows) => rows ?? [],
+  );
+}
+
+/** Settings that read the same files skip the same rows, which are told once. */
+function skippedBeyond(first: SkippedRows[], successes: Success[]): SkippedRows[] {
+  const keyOf = ({ reason, count, examples }: SkippedRows) => JSON.stringify([reason, count, examples]);
+  const others = new Map(successes.flatMap(({ skipped = [] }) => skipped.map((rows) => [keyOf(rows), rows] as const)));
+  for (const rows of first) others.delete(keyOf(rows));
+  return [...others.values()];
+}
 
 function summarise(settings: Settings, group: Success[]): RunSummary {
   const samples = group.map(({ result: { caches, cacheSize, ...figures } }): MeanFigures => figures);
@@ -88,5 +105,18 @@ export function gatherResults(
       notes.add("the default cache size differs from seed to seed; the first seed's is shown (--cache-size)");
   }
   const summaries = [...groups.values()].map(({ settings, members }) => summarise(settings, members));
-  return { ...heading, synthetic: [...synthetic], notes: [...notes], axes, results, summaries, failures };
+  const successes = outcomes.filter((outcome) => 'result' in outcome);
+  const warnings = new Set([heading, ...successes].flatMap((one) => one.warnings ?? []));
+  const otherSkippedRows = skippedBeyond(skippedRowsOf(heading), successes);
+  return {
+    ...heading,
+    synthetic: [...synthetic],
+    notes: [...notes],
+    warnings: [...warnings],
+    ...(otherSkippedRows.length > 0 && { otherSkippedRows }),
+    axes,
+    results,
+    summaries,
+    failures,
+  };
 }

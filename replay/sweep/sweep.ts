@@ -1,10 +1,8 @@
 import { badOption, InputError, systemCause } from '../../common/errors.js';
 import { parseInRange } from '../../common/quantities.js';
 import type { ReplayOptions } from '../replay.js';
-import { checkScenario, type Scenario } from '../scenario.js';
-import { isTopologyFile } from '../site.js';
-import { topologies } from '../topology/topologies.js';
-import { workloads } from '../workloads/workloads.js';
+import type { Scenario } from '../scenario.js';
+import { checkPoints } from './check-points.js';
 import { expandGrid, type Point, type SweepScenario } from './grid.js';
 import { type Digests, digestsOf, inputsOf } from './inputs.js';
 import { Lanes, playOnThisMachine } from './lanes.js';
@@ -37,15 +35,6 @@ export interface SweepOptions extends ReplayOptions {
   onNotice?(message: string): void;
 }
 
-/** A slip in the last value of a list should not come to light hours in. */
-function checkNames(points: readonly Point[]): void {
-  for (const { scenario } of points) {
-    const { workload, topology } = checkScenario(scenario);
-    if (workload) workloads.choose(workload);
-    if (topology && !isTopologyFile(topology)) topologies.choose(topology);
-  }
-}
-
 /** The first setting that can be read says which runs each setting has. */
 async function firstReadable(points: readonly Point[], here: Performer, signal?: AbortSignal) {
   let firstError: unknown;
@@ -53,13 +42,8 @@ async function firstReadable(points: readonly Point[], here: Performer, signal?:
     signal?.throwIfAborted();
     try {
       const start = performance.now();
-      const { heading, runs, requestTrace } = await here.prepare(scenario);
-      const warnings = (requestTrace?.warnings ?? []).filter((warning) => !heading.notes.includes(warning));
-      return {
-        heading: { ...heading, ...(warnings.length > 0 && { warnings }) },
-        runs: runs.map(namesOf),
-        readingMs: performance.now() - start,
-      };
+      const { heading, runs } = await here.prepare(scenario);
+      return { heading, runs: runs.map(namesOf), readingMs: performance.now() - start };
     } catch (error) {
       firstError ??= error;
     }
@@ -76,7 +60,7 @@ export async function sweep(given: SweepScenario, options: SweepOptions = {}): P
   let jobs = options.jobs === 'auto' ? options.jobs : parseInRange('jobs', options.jobs ?? 1, 1, MAX_JOBS, true);
   const grid = expandGrid(given);
   const { points } = grid;
-  checkNames(points);
+  await checkPoints(points);
 
   const pipe = (await inputsOf(points.map(({ scenario }) => scenario))).find(({ readsOnce }) => readsOnce);
   if (pipe && (points.length > 1 || resume !== undefined || redis !== undefined))

@@ -1,8 +1,10 @@
 import { InputError, type InputErrorCode, messageOf } from '../../common/errors.js';
+import type { SkippedRows } from '../../traces/mobility-trace.js';
 import { type Experiment, prepareExperiment, type ReplayReport, type RunResult } from '../experiment.js';
 import { play } from '../replay.js';
 import type { Scenario } from '../scenario.js';
 import { type Flows, FlowWatcher } from './flows.js';
+import { skippedRowsOf } from './results.js';
 
 /** One run, as plain data that can go to another thread or machine. */
 export interface Task {
@@ -19,6 +21,9 @@ export interface Task {
 export interface Success extends Pick<ReplayReport, 'notes' | 'synthetic'> {
   result: Omit<RunResult, 'caches'> & Partial<Pick<RunResult, 'caches'>>;
   flows?: Flows;
+  /** These two are absent from the entries of older state files. */
+  warnings?: string[];
+  skipped?: SkippedRows[];
 }
 
 export interface Failure {
@@ -61,6 +66,8 @@ export class Performer {
       return {
         result: task.perCache ? { ...result, caches } : result,
         notes: heading.notes,
+        warnings: heading.warnings,
+        skipped: skippedRowsOf(heading),
         synthetic: heading.synthetic,
         flows: watcher?.flows(result.handovers),
       };

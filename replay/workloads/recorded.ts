@@ -68,7 +68,10 @@ export const recorded = defineWorkload({
     const { requestTrace, mobilityTrace } = context;
     if (!requestTrace) throw badOption('the recorded workload needs a request trace; give one with --requests');
     const joined = mobilityTrace && joinOnce(requestTrace, mobilityTrace, context);
-    const notes = [...(requestTrace.warnings ?? []), ...(joined?.notes ?? [])];
-    return { requests: () => new RecordedRequests(requestTrace, joined, context, rate), notes };
+    return {
+      requests: () => new RecordedRequests(requestTrace, joined, context, rate),
+      notes: joined?.notes,
+      warnings: joined?.warnings,
+    };
   },
 });

@@ -45,6 +45,8 @@ export interface Workload {
   segmentBytes?: number;
   /** Assumptions to state beside the results. */
   notes?: string[];
+  /** What suggests that the input was misread. */
+  warnings?: string[];
   /** The node behind which an object's origin stands; the gateway by default. */
   homeOf?(object: number): number;
 }

@@ -57,7 +57,7 @@ test('the table shows settings and intervals, and CSV each run without its quant
 test('one run loads neither threads, Redis nor charts', async () => {
   const env = { NODE_DEBUG: 'esm' };
   const { stderr } = await runCli(replayWith(small), { env });
-  expect(stderr).toContain('sweep/lanes.js');
+  expect(stderr).toContain('replay-run');
   expect(stderr.match(/node_modules\/(?:piscina|bullmq|ioredis|d3-)/)).toBeNull();
 });
 
