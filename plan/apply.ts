@@ -5,8 +5,8 @@ import { badOption, messageOf } from '../common/errors.js';
 import { parseSeconds } from '../common/quantities.js';
 import type { PlanFile } from './plan-file.js';
 import { callServer, type ServerAccess } from './server-api.js';
+import { urlMaker } from './url-template.js';
 
-const PLACEHOLDER = '{name}';
 const LEAST_REPEAT_SECONDS = 3600;
 
 const identitySchema = z.object({ time: z.iso.datetime({ offset: true }) });
@@ -18,7 +18,7 @@ const preloadSchema = z.object({
 });
 
 export interface CancelOptions extends ServerAccess {
-  /** Makes a path or URL of a name that is neither, such as `/videos/{name}.mp4`. */
+  /** Makes a path or URL of a name that is neither, such as `/videos/{name}.mp4`, `https://{name}` or `{path}`. */
   url?: string;
 }
 
@@ -42,17 +42,9 @@ export interface Applied {
   skipped: string[];
 }
 
-const isAddress = (name: string) => /^(?:\/|https?:\/\/)/i.test(name);
-
 function ordersOf({ caches }: PlanFile, template: string | undefined): { place: string; urls: string[] }[] {
-  if (template !== undefined && !(isAddress(template) && template.includes(PLACEHOLDER)))
-    throw badOption(`--url must be a path or URL with ${PLACEHOLDER} in it, such as /videos/${PLACEHOLDER}.mp4`);
-  const urlOf = ({ name }: { name: string }) => {
-    if (isAddress(name)) return name;
-    if (template !== undefined) return template.replaceAll(PLACEHOLDER, encodeURIComponent(name));
-    throw badOption(`the plan lists "${name}", which is no path or URL; add --url, such as /videos/${PLACEHOLDER}.mp4`);
-  };
-  const orders = caches.map(({ place, preload }) => ({ place, urls: preload.map(urlOf) }));
+  const urlOf = urlMaker(template);
+  const orders = caches.map(({ place, preload }) => ({ place, urls: preload.map(({ name }) => urlOf(name)) }));
   if (orders.every(({ urls }) => urls.length === 0)) throw badOption('the plan has nothing to preload');
   return orders.filter(({ urls }) => urls.length > 0);
 }

@@ -37,7 +37,8 @@ export interface PlanResult extends Outcome {
   name: 'plan' | 'plan-without-preload' | (typeof BASELINES)[number];
 }
 
-export interface Plan extends Pick<ReplayReport, 'mobility' | 'requestTrace' | 'synthetic' | 'seed' | 'notes'> {
+export interface Plan
+  extends Pick<ReplayReport, 'mobility' | 'requestTrace' | 'synthetic' | 'seed' | 'notes' | 'warnings'> {
   version: typeof PLAN_VERSION;
   settings: PlanSettings;
   /** The plan knows only the earlier part, and the results count only the later. */
@@ -48,6 +49,15 @@ export interface Plan extends Pick<ReplayReport, 'mobility' | 'requestTrace' | '
 }
 
 const partOf = ({ times }: Requests) => ({ requests: times.length, seconds: times[times.length - 1] - times[0] });
+
+/** An object's size is the largest in the whole log, which a plan must not know. Undefined where no size ever changes. */
+function sizesKnownAt(split: number, { requestTrace, scenario }: Experiment): Float64Array | undefined {
+  if (!requestTrace?.loggedSizes) return undefined;
+  const { objects, objectCount, loggedSizes } = requestTrace;
+  const sizes = new Float64Array(objectCount);
+  for (let row = 0; row < split; row++) sizes[objects[row]] = Math.max(sizes[objects[row]], loggedSizes[row]);
+  return sizes.map((size) => size || scenario.objectSize);
+}
 
 function describeCaches({ site, requestTrace }: Experiment, sizes: Sizes, lists: PreloadLists, bytes: Float64Array) {
   const tiers = tiersOf(site.topology);
@@ -81,13 +91,16 @@ function caveatsOf({ requestTrace }: Experiment, earlier: Requests, budget: numb
 export async function plan(options: PlanOptions, { onProgress, signal }: ReplayOptions = {}): Promise<Plan> {
   const { settings, inputs } = splitOptions(options);
   const { budget } = settings;
-  const experiment = await prepareExperiment({
-    ...inputs,
-    objectSize: inputs.objectSize ?? OBJECT_SIZE,
-    strategy: 'lce',
-    mode: 'instant',
-    cacheSize: `${budget}B`,
-  });
+  const experiment = await prepareExperiment(
+    {
+      ...inputs,
+      objectSize: inputs.objectSize ?? OBJECT_SIZE,
+      strategy: 'lce',
+      mode: 'instant',
+      cacheSize: `${budget}B`,
+    },
+    { withinMobility: true },
+  );
   const { site, requestTrace, scenario, heading } = experiment;
   if (requestTrace && requestTrace.objects.length > REQUESTS.most) {
     const cause = `a plan takes at most ${REQUESTS.most.toLocaleString('en-US')} requests; give a shorter log`;
@@ -106,9 +119,14 @@ export async function plan(options: PlanOptions, { onProgress, signal }: ReplayO
   await replayWith('reading', { strategy: recorder.strategy });
   const { requests } = recorder;
   if (requests.times.length < REQUESTS.least)
-    throw badOption(`a plan needs at least ${REQUESTS.least} requests, and these logs give ${requests.times.length}`);
+    throw badOption(
+      [
+        `a plan needs at least ${REQUESTS.least} requests, and these logs give ${requests.times.length}`,
+        ...heading.warnings,
+      ].join('; '),
+    );
   const split = Math.round(settings.learn * requests.times.length);
-  const earlier = between(requests, 0, split);
+  const earlier = { ...between(requests, 0, split), sizes: sizesKnownAt(split, experiment) ?? requests.sizes };
 
   const tree = new CampusTree(new Graph(site.topology), settings.uplinkCost);
   const planned = await design(tree, earlier, settings, async (share) => {
@@ -140,7 +158,8 @@ export async function plan(options: PlanOptions, { onProgress, signal }: ReplayO
     seed: heading.seed,
     parts: { earlier: partOf(earlier), later: partOf(between(requests, split)) },
     notes: [...heading.notes, ...(workload?.notes ?? []), ...caveatsOf(experiment, earlier, budget)],
-    caches: describeCaches(experiment, planned, lists, requests.sizes),
+    warnings: heading.warnings,
+    caches: describeCaches(experiment, planned, lists, earlier.sizes),
     results,
   };
 }

@@ -87,6 +87,7 @@ export function planText(plan: Plan): string {
     mobility && `Mobility  ${traceLine(mobility)}`,
     `Requests  ${requestTrace ? `${count(requestTrace.requests)} for ${count(requestTrace.objects)} objects` : 'synthetic'}`,
     ...plan.notes.map((note) => `Note      ${note}`),
+    ...plan.warnings.map((warning) => `Warning   ${warning}`),
   ];
   const hasPreload = caches.some(({ preload }) => preload.length > 0);
   const rest = caches.slice(MAX_ROWS);

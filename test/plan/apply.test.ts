@@ -65,12 +65,24 @@ test('applying again moves the times, and cancelling leaves other preloads alone
   expect(await server.get('preloads')).toHaveLength(1);
 });
 
+test.each([
+  ['https://{name}', 'https://example.edu/a%20b.mp4?v=$&'],
+  ['{path}', '/a%20b.mp4?v=$&'],
+  ['https://vod.example.edu{path}', 'https://vod.example.edu/a%20b.mp4?v=$&'],
+])('a name with a host is applied by --url %s', async (url, expected) => {
+  const { server, access } = await serverWith('hall');
+  await applyPlan(planOf({ hall: ['example.edu/a%20b.mp4?v=$&'] }), { ...access, url });
+  expect(await server.get('preloads')).toMatchObject([{ urls: [expected] }]);
+});
+
 test('a refusal names its cause, and leaves nothing scheduled', async () => {
   const { server, access } = await serverWith('hall', 'gym');
   const good = { hall: ['/a'] };
   for (const [lists, options, cause] of [
     [{ hall: [] }, {}, 'nothing to preload'],
     [{ hall: ['video7'] }, {}, '"video7", which is no path or URL'],
+    [{ hall: ['example.edu/a.mp4'] }, {}, 'such as https://{name}'],
+    [{ hall: ['video7'] }, { url: '{path}' }, 'is for names with a host'],
     [good, { url: '/videos/' }, '--url must be'],
     [good, { at: '25:00' }, '--at must be'],
     [good, { every: '2h', within: '3h' }, '--every must be'],

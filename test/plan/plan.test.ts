@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Cache } from '../../caching/cache.js';
@@ -77,6 +78,25 @@ describe('a plan', () => {
     expect(changed.caches).toEqual(steady.caches);
     expect(resultsOf(changed).plan.hitRatio).toBe(0);
     expect(resultsOf(changed).equal.hitRatio).toBeCloseTo(237 / 720, 9);
+  });
+
+  test('takes no size from the later part', async () => {
+    const logs = logsOf(480, threeHabits);
+    const steady = await plan({ ...logs, budget: '25kB' });
+    appendFileSync(logs.requests, `2026-01-05T07:59:30Z,at-hall,${steady.caches[0].preload[0].name},${9 * SIZE}\n`);
+    const grown = await plan({ ...logs, budget: '25kB', learn: 720 / 1441 });
+    expect(grown.caches).toEqual(steady.caches);
+    expect(resultsOf(grown).none.originBytes).toBeGreaterThan(resultsOf(steady).none.originBytes + 9 * SIZE);
+  });
+
+  test('leaves out the requests from before and after the Wi-Fi log, and says so', async () => {
+    const logs = logsOf(200, threeHabits);
+    const within = await plan({ ...logs, budget: '25kB' });
+    for (const day of ['04', '06'])
+      appendFileSync(logs.requests, `2026-01-${day}T12:00:00Z,at-gym,/x,${SIZE}\n`.repeat(50));
+    const made = await plan({ ...logs, budget: '25kB' });
+    expect(made).toMatchObject({ parts: within.parts, caches: within.caches, results: within.results });
+    expect(made.warnings).toEqual(['100 of 700 requests lie outside the mobility trace, and are left out']);
   });
 
   const shared = (minute) => ({ Bldg1AP1: `/${minute % 20}`, Bldg1AP2: `/${(minute + 7) % 20}` });
