@@ -1,7 +1,7 @@
 // What passes between the server and the page. The page bundles this file, so it imports nothing but types.
 import type { HandoverNews } from '../server/activity.js';
 import type { Statistics } from '../server/statistics.js';
-import type { AccessPoint, Projection } from '../traces/mobility-trace.js';
+import type { AccessPoint, Projection, SkippedRows } from '../traces/mobility-trace.js';
 
 export const DASHBOARD_NAMESPACE = '/dashboard';
 
@@ -106,17 +106,23 @@ export interface Welcome {
 
 export const REPLAY_WORKLOADS = ['roaming', 'campus'] as const;
 
+/** What a page may say of its uploads, as the flags of the same names do. None of them is a path. */
+export const UPLOAD_HINTS = ['columns', 'apsColumns', 'timeFormat', 'timezone', 'format'] as const;
+
+export type UploadHint = (typeof UPLOAD_HINTS)[number];
+
 export interface ReplayRequest {
   /** One of `Welcome.traces`; without it, the files uploaded. */
   trace?: string;
   grid?: number;
+  hints?: Partial<Record<UploadHint, string>>;
   workload: (typeof REPLAY_WORKLOADS)[number];
   strategies: [string, string];
 }
 
 export interface UploadPiece {
   kind: 'trace' | 'aps';
-  /** For messages alone: the server names the file itself. */
+  /** Some formats name a client or an access point after the file. The server chooses the folder. */
   name: string;
   bytes: Uint8Array | ArrayBuffer;
 }
@@ -130,8 +136,9 @@ export interface ReplayOpening {
   synthetic: boolean;
   clients: number;
   handovers: number;
-  skippedRows: number;
+  skippedRows: SkippedRows[];
   notes: string[];
+  warnings: string[];
 }
 
 export interface ReplayFigures {

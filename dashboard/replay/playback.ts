@@ -41,8 +41,9 @@ export class Playback {
       synthetic: trace.synthetic,
       clients: trace.clientNames.length,
       handovers: heading.mobility?.handovers ?? 0,
-      skippedRows: trace.skipped.reduce((sum, { count }) => sum + count, 0),
+      skippedRows: trace.skipped,
       notes: heading.notes,
+      warnings: heading.warnings,
     };
     this.sides = runs.map((run) => {
       const marks = new MarkCollector();

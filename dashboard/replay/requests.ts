@@ -4,7 +4,7 @@ import { strategies } from '../../placement/strategies.js';
 import { nameSchema } from '../../protocol/messages.js';
 import type { Scenario } from '../../replay/scenario.js';
 import { mobilityGenerators } from '../../traces/generators/generators.js';
-import { REPLAY_WORKLOADS } from '../messages.js';
+import { REPLAY_WORKLOADS, UPLOAD_HINTS } from '../messages.js';
 
 /** By the name that the page shows. */
 export type OfferedTraces = Record<
@@ -26,6 +26,7 @@ export const secondsSchema = z.number().positive().max(86_400);
 export const requestSchema = z.strictObject({
   trace: nameSchema.optional(),
   grid: z.number().min(1).max(1e7).optional(),
+  hints: z.partialRecord(z.enum(UPLOAD_HINTS), z.string().min(1).max(1000)).optional(),
   workload: z.enum(REPLAY_WORKLOADS),
   strategies: z.tuple([nameSchema, nameSchema]),
 });
@@ -44,11 +45,11 @@ function checkStrategy(text: string): string {
 
 /** No text from the browser becomes a path: a trace is one that is offered, or else is left for the uploads. */
 export function scenarioFor(request: z.infer<typeof requestSchema>, offered: OfferedTraces): Scenario {
-  const { trace, grid, workload } = request;
+  const { trace, grid, hints, workload } = request;
   if (trace !== undefined && !Object.hasOwn(offered, trace))
     throw badOption(`this server offers no trace "${trace}"; it has ${Object.keys(offered).join(', ')}`);
   return {
-    ...(trace === undefined ? { grid } : offered[trace]),
+    ...(trace === undefined ? { grid, ...hints } : offered[trace]),
     workload,
     strategy: request.strategies.map(checkStrategy),
   };

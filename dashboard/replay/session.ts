@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { appendFile, mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, mkdir, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { badOption } from '../../common/errors.js';
 import { packagePath } from '../../common/package-path.js';
@@ -11,6 +11,16 @@ import { type Answer, DASHBOARD_LIMITS, type ReplayFrame, type ReplayOpening, ty
 
 const HEAP_MEGABYTES = 512;
 const ANSWER_SECONDS = 90;
+
+/** File systems take 255 bytes, and a character has up to four. */
+const NAME_CHARACTERS = 60;
+
+/** The last part of a browser's name for a file, with nothing that could lead out of a folder. */
+function safeBaseName(name: string): string {
+  const base = name.replace(/^.*[/\\]/s, '').replace(/[\p{C}<>"|?*]/gu, '_');
+  const fitting = Buffer.byteLength(base) > 4 * NAME_CHARACTERS ? [...base].slice(-NAME_CHARACTERS).join('') : base;
+  return /^[. ]*$/.test(fitting) ? 'upload' : fitting;
+}
 
 /** One browser's replay: its uploads, and the thread that plays them. It takes one request at a time. */
 export class ReplaySession {
@@ -31,8 +41,10 @@ export class ReplaySession {
       this.folder ??= await mkdtemp(join(tmpdir(), 'roamcache-replay-'));
       let file = this.files.find((one) => one.kind === kind && one.name === name);
       if (!file) {
-        file = { kind, name, path: join(this.folder, `${String(this.files.length).padStart(3, '0')}.upload`) };
+        // A folder each, since two files can have one base name.
+        file = { kind, name, path: join(this.folder, String(this.files.length), safeBaseName(name)) };
         if (this.files.push(file) > uploadFiles) throw badOption(`a replay takes at most ${uploadFiles} files`);
+        await mkdir(dirname(file.path));
       }
       await appendFile(file.path, bytes);
       return null;
@@ -56,7 +68,9 @@ export class ReplaySession {
       this.worker.on('error', () => {});
       const opening = await this.ask<ReplayOpening>(scenario.mobility ? scenario : { ...scenario, ...uploads });
       await this.removeUploads();
-      return opening;
+      const named = (texts: string[]) => texts.map((text) => this.withGivenNames(text));
+      const skippedRows = opening.skippedRows.map((rows) => ({ ...rows, examples: named(rows.examples) }));
+      return { ...opening, skippedRows, warnings: named(opening.warnings) };
     });
   }
 
@@ -69,6 +83,11 @@ export class ReplaySession {
     await this.work?.catch(() => {});
     await this.worker?.terminate();
     await this.removeUploads();
+  }
+
+  /** A page knows its files by its own names, and has no business with the server's paths. */
+  private withGivenNames(message: string): string {
+    return this.files.reduce((text, { path, name }) => text.replaceAll(path, () => name), message);
   }
 
   private async removeUploads(): Promise<void> {
@@ -101,6 +120,6 @@ export class ReplaySession {
       })
       .finally(() => clearTimeout(impatience));
     if ('value' in answer) return answer.value;
-    throw badOption(this.files.reduce((text, { path, name }) => text.replaceAll(path, () => name), answer.error));
+    throw badOption(this.withGivenNames(answer.error));
   }
 }

@@ -83,3 +83,28 @@ test('a night with nobody present passes without being asked for', async () => {
   while (!(times.at(-1) > 50_000)) times.push((await page.ask('replayStep', 500)).value.time);
   expect(times.some((time, step) => time - times[step - 1] > 500)).toBe(true);
 });
+
+test('uploads keep their base names, by which logread files name their access points', async () => {
+  const uploads = watchUploads();
+  const page = await connectPage((await dashboardServer()).url);
+  const logread = (minute) =>
+    `Wed Mar  4 09:0${minute}:00 2026 daemon.notice hostapd: wlan0: AP-STA-CONNECTED 00:00:5e:00:53:01\n`;
+  await page.ask('replayUpload', piece(logread(0), 'hall.log'));
+  await page.ask('replayUpload', piece(logread(1), '../../lab.log'));
+  expect(uploads()).toHaveLength(1);
+  const { value: opening } = await page.ask('replayStart', request);
+  expect(opening.site.edges.map(({ name }) => name).sort()).toEqual(['hall', 'lab']);
+});
+
+test('an upload takes columns, a time format and a zone, and its faults are told by its own name', async () => {
+  const page = await connectPage((await dashboardServer()).url);
+  const rows = ['03/04/2026 09:00,a,P,assoc', '03/04/2026 09:01,a,Q,17', '03/04/2026 09:02,,Q,assoc'];
+  await page.ask('replayUpload', piece(`Seen,Who,ap,event\n${rows.join('\n')}\n`));
+  const hints = { columns: 'time=Seen,client=Who', timeFormat: 'mdy', timezone: '+01:00' };
+  expect((await page.ask('replayStart', { ...request, hints })).value).toMatchObject({
+    start: Date.UTC(2026, 2, 4, 8) / 1000,
+    skippedRows: [{ reason: 'no client', count: 1, examples: ['wifi.csv:4'] }],
+    warnings: [expect.stringMatching(/^wifi\.csv: the event "17"/)],
+  });
+  expect((await page.ask('replayStart', { ...request, hints: { aps: 'list.csv' } })).error).toContain('hints');
+});

@@ -1,6 +1,13 @@
 import { useState } from 'preact/hooks';
 import { formatBytes } from '../../../common/quantities.js';
-import { DASHBOARD_LIMITS, REPLAY_WORKLOADS, type ReplayRequest, type Welcome } from '../../messages.js';
+import {
+  DASHBOARD_LIMITS,
+  REPLAY_WORKLOADS,
+  type ReplayRequest,
+  UPLOAD_HINTS,
+  type UploadHint,
+  type Welcome,
+} from '../../messages.js';
 import { Icon } from '../parts/icon.js';
 import { Problem } from '../parts/pieces.js';
 import { endReplay, type PlayerState, startReplay } from './player.js';
@@ -9,6 +16,15 @@ const UPLOAD = '';
 const WORKLOADS = {
   roaming: 'Each client plays a video of its own',
   campus: 'Shared live channels, popular video and web',
+};
+
+/** Errors name the flags, so the labels do too. */
+const HINTS: Record<UploadHint, { label: string; example: string }> = {
+  columns: { label: 'Columns (--columns)', example: 'time=Seen,client=Device,ap=3' },
+  apsColumns: { label: 'Columns of the list (--aps-columns)', example: 'ap=Name,x=East,y=North' },
+  timeFormat: { label: 'Time format (--time-format)', example: 'dmy or mdy' },
+  timezone: { label: 'Time zone (--timezone)', example: 'Europe/Stockholm' },
+  format: { label: 'Format (--format)', example: 'association-polls' },
 };
 
 function StrategyField({
@@ -53,9 +69,11 @@ function start(fields: FormData): void {
   const uploads = (['trace', 'aps'] as const).flatMap((kind) =>
     (fields.getAll(`${kind}-file`) as File[]).filter(({ name }) => name !== '').map((file) => ({ kind, file })),
   );
+  const hints = UPLOAD_HINTS.map((name) => [name, String(fields.get(name) ?? '').trim()]);
   const request: ReplayRequest = {
     trace: String(fields.get('trace')) || undefined,
     grid: Number(fields.get('grid')) || undefined,
+    hints: Object.fromEntries(hints.filter(([, text]) => text !== '')),
     workload: fields.get('workload') as ReplayRequest['workload'],
     strategies: [first, second],
   };
@@ -115,6 +133,12 @@ export function ReplayForm({ welcome, state }: { welcome: Welcome; state: Player
               Grid in metres (for position tracks)
               <input name="grid" type="number" min="1" step="any" />
             </label>
+            {UPLOAD_HINTS.map((name) => (
+              <label key={name}>
+                {HINTS[name].label}
+                <input name={name} placeholder={`Optional, such as ${HINTS[name].example}`} />
+              </label>
+            ))}
           </div>
         </fieldset>
       )}

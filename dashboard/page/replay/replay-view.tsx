@@ -20,7 +20,7 @@ const SIDES = [
   { letter: 'B', colour: 'ink', isDashed: true },
 ] as const;
 
-/** As the trace wrote it: one without a zone is read as UTC, and so is shown as UTC. */
+/** In UTC, which for a trace read with no zone is as it was written. */
 function timeOf({ wallClock, start }: ReplayOpening, time: number): string {
   if (wallClock) return new Date(1000 * time).toISOString().slice(0, 19).replace('T', ' ');
   const elapsed = time - start;
@@ -75,6 +75,12 @@ function Screen({ opening, state }: { opening: ReplayOpening; state: PlayerState
   const leader = useMemo(() => new Signal<SiteCanvas | undefined>(undefined), []);
   const load = useMemo(() => ({ clients: frame?.clients ?? [] }), [frame]);
   const time = frame?.time ?? start;
+  const doubts = [
+    ...skippedRows.map(
+      ({ count: rows, reason, examples }) => `Skipped ${counted(rows, 'row')}: ${reason} (${examples.join(', ')}).`,
+    ),
+    ...opening.warnings.map((warning) => `Warning: ${warning}.`),
+  ];
   const save = () =>
     saveCsv(
       'replay.csv',
@@ -91,10 +97,13 @@ function Screen({ opening, state }: { opening: ReplayOpening; state: PlayerState
       <Banner tone="note" icon="info">
         Simulated: {synthetic ? 'synthetic mobility and requests' : 'recorded mobility with synthetic requests'}.{' '}
         {counted(opening.clients, 'client')} make {counted(opening.handovers, 'handover')} among{' '}
-        {counted(site.edges.length, 'edge')}, and both models start cold.{' '}
-        {skippedRows > 0 && `${counted(skippedRows, 'row')} could not be read. `}
-        {opening.notes.map(sentence).join(' ')}
+        {counted(site.edges.length, 'edge')}, and both models start cold. {opening.notes.map(sentence).join(' ')}
       </Banner>
+      {doubts.length > 0 && (
+        <Banner tone="note" icon="warning">
+          {doubts.join(' ')}
+        </Banner>
+      )}
       <div class="card transport">
         <h1 title={state.title}>{state.title}</h1>
         <button
@@ -106,7 +115,10 @@ function Screen({ opening, state }: { opening: ReplayOpening; state: PlayerState
           <Icon name={isPlaying ? 'pause' : 'play'} />
           {frame?.finished ? 'Finished' : isPlaying ? 'Pause' : 'Play'}
         </button>
-        <time>{timeOf(opening, time)}</time>
+        <time>
+          {timeOf(opening, time)}
+          {opening.wallClock && ' UTC'}
+        </time>
         <progress
           aria-label="Played"
           max={Math.max(1, end - start)}
