@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Flight } from '../../edge-agent/fetching/flight.js';
 import { PurgeTimes } from '../../edge-agent/nearby/purge-times.js';
 import { keyHash, mayHold, summarise } from '../../edge-agent/nearby/summary.js';
 import { answerText, HELD_PATH, PROOF_FIELD, SUMMARY_PATH } from '../../edge-agent/nearby/terms.js';
@@ -223,7 +224,22 @@ describe('a slow peer', () => {
     expect(Number(headers.age)).toBeLessThan(300);
   });
 
-  it("is neither asked nor awaited for another peer's request, and its late copy replaces nothing", async () => {
+  it("is not asked on another peer's behalf", async () => {
+    const { edges, object } = await edgesBefore(reply(FRESH));
+    const [asker, source] = edges;
+    const peer = await startPeer((response, head) => response.writeHead(200, { ...head, ...FRESH }).end('lent'));
+    await introduce(source, [peer], 1);
+    asker.push([object('/a')], source.url);
+    await until(() => expect(asker.totals().pushedBytes).toBeGreaterThan(0));
+    expect((await asker.get('/a')).text).toBe('answer 1');
+  });
+
+  it('is awaited by clients, and not by other peers', () => {
+    const flight = Object.assign(new Flight({ by: 'client' }, {}), { isBorrowed: true });
+    expect(['client', 'peer'].map((by) => flight.admits({ by }))).toEqual([true, false]);
+  });
+
+  it('replaces nothing with a copy that the origin has overtaken', async () => {
     const { edges, object } = await edgesBefore(reply(FRESH));
     const [asker, source] = edges;
     const [asked, late] = [gate(), gate()];
