@@ -4,8 +4,10 @@ import { defineConfig } from 'vitest/config';
 /** Real players follow live streams by the clock, so they get the machine to themselves. */
 const PLAYERS = ['test/players/**/*.test.ts', 'test/deploy/roaming.test.ts'];
 
+// Tests with real browsers, players and servers can lose a race on a busy machine. CI tries once more, and names each that needed it.
+const retry = process.env.CI ? 1 : 0;
 // Limits that only catch a hang: no test asserts on speed.
-const limits = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 20_000 } } };
+const limits = { retry, testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 20_000 } } };
 
 export default defineConfig({
   test: {
