@@ -104,7 +104,7 @@ export const helloSchema = z.object({
   run: nameSchema,
   /** Where other agents reach this one. */
   peerUrl: z.url({ protocol: /^https?$/ }).max(MAX_URL_LENGTH),
-  /** The bytes that its store holds when full. */
+  /** The bytes that its regular part is sure to hold while nothing is reserved. */
   capacity: amount.optional(),
 });
 
@@ -132,7 +132,10 @@ export const standbyOrderSchema = z.object({ peers: z.array(url).max(8), budget:
 /** The agents that may be asked for an object before the origin, nearest first. With none, every miss goes there. */
 export const nearbyOrderSchema = z.object({ peers: z.array(z.object({ url, hops: amount })).max(MAX_NEARBY_PEERS) });
 
-/** Drops objects from the regular part, then fetches others into it in this order, past admission, as prefetch. */
+/**
+ * Drops objects from the regular part, then fetches others into it in this order, past admission, as prefetch.
+ * A full `place` list says that the same order goes on in the next message.
+ */
 export const placementOrderSchema = z.object({
   remove: z.array(url).max(MAX_REPORTS_PER_BATCH),
   place: z.array(url).max(MAX_REPORTS_PER_BATCH),
