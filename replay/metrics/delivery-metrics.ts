@@ -1,3 +1,4 @@
+import { withRoomFor } from '../../common/arrays.js';
 import { ratio } from '../../common/quantities.js';
 import type { Transfer } from '../network/transfer.js';
 import { DelayHistogram, type DelaySummary } from './histogram.js';
@@ -34,7 +35,8 @@ export class DeliveryMetrics {
   private hitBytes = 0;
   private originRequests = 0;
   private originBytes = 0;
-  private hopRatios = 0;
+  /** Hops to the answers, by the hops to the origin: whole numbers, so the order of adding changes nothing. */
+  private hopsByWhole = new Float64Array(8);
   private wholeHops = 0;
   /** Per edge: requests, then their hops. */
   private readonly walks: Float64Array;
@@ -64,7 +66,8 @@ export class DeliveryMetrics {
     }
     const edge = transfer.nodes[0];
     const whole = this.hopsToOrigin(edge, transfer.object);
-    this.hopRatios += requests * ratio(transfer.servedAt, whole);
+    if (whole >= this.hopsByWhole.length) this.hopsByWhole = withRoomFor(this.hopsByWhole, whole);
+    this.hopsByWhole[whole] += requests * transfer.servedAt;
     this.wholeHops += requests * whole;
     this.walks[2 * edge] += requests;
     this.walks[2 * edge + 1] += requests * transfer.servedAt;
@@ -87,7 +90,10 @@ export class DeliveryMetrics {
       byteHitRatio: ratio(this.hitBytes, this.bytes),
       originRequests,
       originBytes,
-      hopDistanceRatio: ratio(this.hopRatios, requests),
+      hopDistanceRatio: ratio(
+        this.hopsByWhole.reduce((sum, hops, whole) => sum + ratio(hops, whole), 0),
+        requests,
+      ),
       hopCount: ratio(means, edges),
       innerHitRatio: ratio(hits + merged, requests),
       stretch: ratio(walked, this.wholeHops),

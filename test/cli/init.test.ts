@@ -52,7 +52,7 @@ test('several edges get a file and a token each', async () => {
     ['007', 'true'].map(async (name) => agentOptionsIn(await configOf(`agent-${name}.yaml`))),
   );
   expect(agents).toMatchObject([
-    { edge: '007', listen: '0.0.0.0:80', advertise: 'http://192.0.2.11:80', server: 'http://192.0.2.1:7400' },
+    { edge: '007', listen: '0.0.0.0:80', advertise: 'http://192.0.2.11:80', server: ['http://192.0.2.1:7400'] },
     { edge: 'true', listen: '[::]:80', advertise: 'http://[2001:db8::2]:80' },
   ]);
   const tokens = await cliJson(['token', 'list', '--data', join(cwd, 'state')]);

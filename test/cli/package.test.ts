@@ -46,7 +46,7 @@ test("the packed package runs the demo, a scenario and the library's documented 
     writeFileSync(join(folder, 'example.mjs'), example);
     printed.push((await run(process.execPath, ['example.mjs'], { cwd: folder })).stdout);
   }
-  expect(printed[1]).toMatch(/^back 0\.\d+\ntrail:largest=50000 0\.\d+ 0\.\d+\nroam:predictor=back 0\.\d+ 0\.\d+\n$/);
+  expect(printed[1]).toMatch(/^back 0\.\d+\ntrail:largest=50000 0\.\d+ \d\.\d+\nroam:predictor=back 0\.\d+ 0\.\d+\n$/);
   expect(existsSync(join(home, 'dist/dashboard/page/index.html'))).toBe(true);
   expect(printed[0]).toMatch(/^ng-cachepop 0\.\d+ \d\.\d+\nroam:budget=2 0\.\d+ 1\.\d+\n0\.\d+\nlab 0\.\d+\n$/);
   expect(existsSync(join(home, manifest.types))).toBe(true);

@@ -104,8 +104,8 @@ describe('the split store', () => {
     expect(sizes()).toEqual([50, 50]);
   });
 
-  test('roam keeps a first-time object only while that evicts nothing', () => {
-    const { store } = storeOf('roam', 3);
+  test('even under CachePop, roam keeps a first-time object while that evicts nothing', () => {
+    const { store } = storeOf('roam:admission=cachepop', 3);
     expect([1, 2, 3, 4].map((object) => store.offerDirect(object, 1, false))).toEqual([true, true, true, false]);
   });
 
