@@ -1,5 +1,5 @@
 // A server under a large campus: 5,000 access points, 500 agents and 100,000 clients, all synthetic and on loopback.
-//   node bench/server.mjs [--seconds 20] [--viewers 1000] [--rate 5000] [--servers 2] [--soak 600]
+//   node bench/server.mjs [--seconds 20] [--clients 100000] [--viewers 1000] [--rate 5000] [--servers 2] [--soak 600]
 // With --servers above 1 it starts a redis-server too. The agents are sockets that speak the protocol and store nothing.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -20,12 +20,13 @@ const { values } = parseArgs({
     servers: text('1'),
     soak: text('0'),
     rate: text('5000'),
+    clients: text('100000'),
     viewers: text('1000'),
     node: text(''),
   },
 });
 const [seconds, serverCount, soak, rate] = [values.seconds, values.servers, values.soak, values.rate].map(Number);
-const [COLUMNS, ROWS, APS_PER_EDGE, CLIENTS, VIEWERS] = [25, 20, 10, 100_000, Number(values.viewers)];
+const [COLUMNS, ROWS, APS_PER_EDGE, CLIENTS, VIEWERS] = [25, 20, 10, Number(values.clients), Number(values.viewers)];
 const EDGES = COLUMNS * ROWS;
 const TOKEN = 'token-of-the-benchmark';
 const folder = mkdtempSync(join(tmpdir(), 'roamcache-bench-'));
@@ -139,7 +140,7 @@ let nextClient = 0;
 async function post({ url }, count, moves) {
   const time = new Date().toISOString();
   const events = Array.from({ length: count }, () => {
-    // A stride that shares no factor with the count visits everyone, with the viewers spread out.
+    // A prime stride visits everyone, with the viewers spread out.
     nextClient = (nextClient + 37_057) % CLIENTS;
     return eventOf(nextClient, moves, time);
   });

@@ -23,13 +23,7 @@ export interface HandoverCounts {
   seamless: number;
 }
 
-export interface StoredHandover {
-  id: number;
-  time: number;
-  client: string;
-  from: string;
-  to: string;
-  predictedRank: number | null;
+export interface StoredHandover extends Omit<HandoverNews, 'seamless'> {
   shadow: number;
   seamless: number | null;
 }
