@@ -31,6 +31,11 @@ const EDGES = COLUMNS * ROWS;
 const TOKEN = 'token-of-the-benchmark';
 const folder = mkdtempSync(join(tmpdir(), 'roamcache-bench-'));
 const children = [];
+process.on('exit', () => {
+  for (const child of children) child.kill('SIGKILL');
+  rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+});
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 const random = seededRandom(1);
 const dispatcher = new Agent();
 
@@ -229,5 +234,4 @@ try {
   for (const { socket } of agents) socket.close();
   await dispatcher.destroy();
   for (const child of children) if (child.pid && child.exitCode === null && child.kill()) await once(child, 'exit');
-  rmSync(folder, { recursive: true, force: true });
 }

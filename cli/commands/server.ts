@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { LOG_LEVELS } from '../config/flags.js';
 import { withEdgeOptions } from '../options.js';
@@ -5,6 +6,8 @@ import { DEFAULT_LISTEN, type ServerFlags, serverConfigOf, withDataOptions } fro
 import { untilStopped } from '../signals.js';
 
 async function serve(flags: ServerFlags): Promise<void> {
+  // Left to itself, V8 lets the heap grow to four times what is alive.
+  setFlagsFromString('--heap-growing-percent=50');
   const stopped = untilStopped();
   const { serverOptionsIn } = await import('../config/server-options.js');
   const { logLevel, ...options } = await serverOptionsIn(await serverConfigOf(flags));
