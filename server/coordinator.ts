@@ -165,7 +165,10 @@ export class Coordinator implements PresenceListener {
     const client = this.clients.find(pseudonym);
     if (!client || this.presence.edgeOf(client.id) !== edge.id) return;
     const time = Math.max(this.options.now(), client.seenAt);
-    client.need = next ? liveNeed(owner, next, time) : undefined;
+    const need = next ? liveNeed(owner, next, time) : undefined;
+    // An agent repeats the need of a client that has just arrived. Planning for it twice would offer its copies twice.
+    if (need && need.object === this.orders.needOf(client.id)?.object) return;
+    client.need = need;
     this.advance(client, time);
   }
 

@@ -2,6 +2,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { NONE } from '../../common/ids.js';
+import { seededRandom } from '../../common/random.js';
 import { replay } from '../../replay/replay.js';
 import { phaseOf } from '../../replay/workloads/roaming.js';
 import { loadMobility } from '../../traces/load-mobility.js';
@@ -69,8 +70,10 @@ function settler(core, agents) {
 /** Real agents, sockets and HTTP, on a clock that waits for them: so a slow machine changes nothing. */
 async function playLive(file, strategy) {
   const { times, clients, places, accessPoints, clientNames } = await loadMobility([file]);
-  // Agents send their totals on an interval, which has to keep step with the trace and not with the machine.
-  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  // Agents pace their reports by the clock, which has to keep step with the trace and not with the machine.
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'performance'] });
+  const chance = vi.spyOn(Math, 'random').mockImplementation(seededRandom(1));
+  onTestFinished(() => chance.mockRestore());
   onTestFinished(() => vi.useRealTimers());
   const server = await testServer({ strategy, gap: GAP, clock: { now: times[0] } });
   const names = accessPoints.map(({ name }) => name);
